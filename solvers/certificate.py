@@ -1,0 +1,156 @@
+"""Certificates of optimality and infeasibility that are free of units.
+
+An answer is certified in one of two ways. Either its KKT residuals are at round-off, so that it
+is the exact optimum of a problem that differs from the given one in the last digits. Or a witness
+bounds its distance from the optimum: if x is feasible, and tight wherever λ > 0, then x is the
+exact projection of x - W'λ, and as projections do not expand, |x - v*| <= |x - g - W'λ|.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+from numba import njit
+
+from ..problems.canonical import Canonical
+from ..problems.linalg import EPS, Array, matvec, norm, row_norms
+
+ROUND_OFF = 1e-13
+SMALLEST_SHARE = 1e-3  # errors are relative to |Ac|, but to no less than this share of |f|
+
+
+class Residuals(NamedTuple):
+    """Relative KKT residuals, and the vectors that they come from."""
+
+    feasibility: float
+    complementarity: float
+    stationarity: float
+    slack: Array
+    gradient: Array  # of the Lagrangian, in the variable v
+    binding: Array  # the rows whose multiplier outweighs their slack
+
+    @property
+    def worst(self) -> float:
+        parts = (self.feasibility, self.complementarity, self.stationarity)
+        return max(parts) if sum(parts) < math.inf else math.inf
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+def _measure(
+    A: Array, f: Array, B: Array, b: Array, D: Array, condition: float, c: Array, lam: Array
+) -> tuple[float, float, float, float, Array, Array, Array]:
+    """A row is measured with A's columns as they are and scaled to unit length; the worse counts."""
+    n = len(c)
+    residual, slack = np.dot(A, c), np.dot(B, c)
+    misfit = data = size = scaled_size = widest = 0.0
+    for i in range(len(f)):
+        residual[i] -= f[i]
+        misfit += residual[i] ** 2
+        data += f[i] ** 2
+    gradient, weights = np.dot(residual, A), np.empty(n)
+    for j in range(n):
+        size += c[j] ** 2
+        scaled_size += (D[j] * c[j]) ** 2
+        widest, weights[j] = max(widest, D[j]), 1 / D[j]
+    size, scaled_size = math.sqrt(max(size, data / widest**2)), math.sqrt(max(scaled_size, data))
+    feasibility = complementarity = force = 0.0
+    binding = np.zeros(len(b), np.bool_)
+    for i in range(len(b)):
+        slack[i] -= b[i]
+        if lam[i] == 0 and slack[i] >= 0:
+            continue
+        length = scaled_length = 0.0
+        row, multiplier = B[i], lam[i]
+        for j in range(n):
+            length += row[j] ** 2
+            scaled_length += (row[j] * weights[j]) ** 2
+            gradient[j] -= multiplier * row[j]
+        length, scaled_length = math.sqrt(length), math.sqrt(scaled_length)
+        gap = abs(slack[i]) / min(length * size, scaled_length * scaled_size) if slack[i] else 0.0
+        force += multiplier * scaled_length
+        if not multiplier >= 0:
+            complementarity = np.inf
+        elif slack[i] < 0:
+            feasibility, binding[i] = max(feasibility, gap), True
+        else:
+            pull = multiplier * scaled_length * condition / scaled_size
+            complementarity, binding[i] = max(complementarity, min(gap, pull)), gap < pull
+    plain = 0.0
+    for j in range(n):
+        plain += (gradient[j] * weights[j]) ** 2
+    plain = math.sqrt(plain) / (scaled_size + force) if plain else 0.0
+    terms = scaled_size + condition * (math.sqrt(misfit) + force)
+    return feasibility, complementarity, plain, terms, slack, gradient, binding
+
+
+def residuals(form: Canonical, c: Array, multipliers: Array) -> Residuals:
+    feasibility, complementarity, plain, terms, slack, gradient, binding = _measure(
+        form.A, form.f, form.B, form.b, form.column_norms, form.condition, c, multipliers
+    )
+    # The plain gradient is blind along A's weak directions. The whitened one is not.
+    gradient = form.whiten(gradient)
+    whitened = norm(gradient)
+    stationarity = max(plain, whitened / terms) if whitened and terms else plain
+    return Residuals(feasibility, complementarity, stationarity, slack, gradient, binding)
+
+
+def at_round_off(found: Residuals, tolerance: float) -> bool:
+    """Whether the residuals alone certify. They leave four digits for the active rows' condition."""
+    return found.worst <= min(ROUND_OFF, tolerance, max(1e-4 * tolerance, 8 * EPS))
+
+
+def error_bound(form: Canonical, c: Array, multipliers: Array, found: Residuals) -> float:
+    """A bound on the relative errors of Ac and of the objective, or infinity without a witness."""
+    kept = np.where(found.binding, multipliers, 0.0)
+    rows = found.binding.copy()
+    for _ in range(3):
+        W = form.whiten(form.B[rows])
+        lengths = np.maximum(row_norms(W), 1e-300)
+        move = np.zeros(len(c))
+        if len(W):
+            move = scipy.linalg.lstsq(
+                W / lengths[:, None], -found.slack[rows] / lengths, 1e-12, lapack_driver="gelsy"
+            )[0]
+        witness = residuals(form, c + form.unwhiten(move), kept)
+        if max(witness.feasibility, witness.complementarity) <= ROUND_OFF / 10:
+            fitted = matvec(form.A, c)
+            misfit, shift = norm(fitted - form.f), norm(matvec(form.R, c) - form.g)
+            scale = max(SMALLEST_SHARE * norm(form.f), norm(fitted))
+            if shift:
+                scale = min(scale, misfit * misfit / (2 * shift))
+            return (norm(move) + norm(witness.gradient)) / scale if scale else math.inf
+        if not (witness.binding & ~rows).any():
+            break
+        rows |= witness.binding
+    return math.inf
+
+
+def certifies(form: Canonical, c: Array, multipliers: Array, tolerance: float) -> bool:
+    found = residuals(form, c, multipliers)
+    if at_round_off(found, tolerance):
+        return True
+    return found.worst <= tolerance and error_bound(form, c, multipliers, found) <= tolerance
+
+
+def leeway(form: Canonical, rows: Array) -> Array:
+    """How far the blur in B can move each row's value, at the size of c that `rows` call for."""
+    assert form.blur is not None
+    lengths = row_norms(form.B[rows])
+    return form.blur * np.abs(form.b[rows] / np.where(lengths > 0, lengths, np.inf)).max()
+
+
+def proves_infeasible(form: Canonical, y: Array) -> bool:
+    """Farkas: y >= 0 and B'y = 0 to round-off, and b'y > 0 by clearly more than round-off."""
+    rows = np.flatnonzero(y)
+    if not (len(rows) and (y >= 0).all() and np.isfinite(y).all()):
+        return False
+    y, B, b = y[rows] / y.max(), form.B[rows], form.b[rows]
+    combination, margin = matvec(B.T, y), b @ y
+    if not margin > (0.0 if form.blur is None else leeway(form, rows)[rows] @ y):
+        return False
+    left = 0.0
+    for units in (1.0, form.column_norms):
+        terms = row_norms(B / units) @ y
+        left = max(left, norm(combination / units) / terms if terms else 0.0)
+    return left <= ROUND_OFF and margin > (8 * left + 8 * EPS) * (np.abs(b) @ y)

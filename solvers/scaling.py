@@ -1,0 +1,64 @@
+"""Keep squares of the data from overflowing or underflowing, by exact powers of two."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numba import njit
+
+from ..problems.canonical import Canonical
+from ..problems.linalg import Array
+
+_SAFE = 2.0**80
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"})
+def _survey(f: Array, B: Array, b: Array, D: Array) -> tuple[bool, float]:
+    """Whether all rows of B are of a safe size, and roughly the size that Ac must have."""
+    safe, size, widest = True, 0.0, 0.0
+    for value in f:
+        size = max(size, abs(value))
+    for value in D:
+        widest = max(widest, value)
+    for i in range(len(b)):
+        row, total = B[i], 0.0
+        for j in range(len(row)):
+            total += abs(row[j])
+        safe = safe and 1 / _SAFE < total < _SAFE
+        if total > 0:
+            size = max(size, b[i] / total * widest)
+    return safe, size
+
+
+def in_safe_range(form: Canonical) -> tuple[Canonical, float, Array | None]:
+    """The form to solve, the unit of its coefficients, and the factor on each of its rows.
+
+    The factors are None if the form is the one given. Rows of zeros always bring factors.
+    """
+    safe, size = _survey(form.f, form.B, form.b, form.column_norms)
+    if safe and (size == 0 or 1 / _SAFE < size < _SAFE):
+        return form, 1.0, None
+    if not math.isfinite(size):
+        raise ValueError("b is so large beside B that the coefficients would overflow")
+    unit = 1.0 if size == 0 or 1 / _SAFE < size < _SAFE else 2.0 ** math.frexp(size / 2)[1]
+    exponents = np.frexp(np.abs(form.B).max(axis=1, initial=0.0))[1]
+    factors = np.ldexp(1.0, np.where(np.abs(exponents) > 70, np.minimum(-exponents, 1000), 0))
+    with np.errstate(over="ignore"):
+        b = np.maximum(form.b * factors / unit, -1e150)
+    B, blur = form.B * factors[:, None], None if form.blur is None else form.blur * factors
+    return replace(form, f=form.f / unit, g=form.g / unit, B=B, b=b, blur=blur), unit, factors
+
+
+@njit(cache=True, fastmath={"reassoc", "contract"})
+def normalise_rows(W: Array, b: Array) -> tuple[Array, Array]:
+    """Scale W's rows to unit length in place. Returns the b that matches, and the factors."""
+    factors, scaled = np.empty(len(b)), np.empty(len(b))
+    for i in range(len(b)):
+        row, total = W[i], 0.0
+        for j in range(len(row)):
+            total += row[j] * row[j]
+        factor = 1 / math.sqrt(total) if total > 0 else 1.0
+        for j in range(len(row)):
+            row[j] *= factor
+        factors[i], scaled[i] = factor, b[i] * factor
+    return scaled, factors
