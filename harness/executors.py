@@ -1,0 +1,136 @@
+"""Where jobs run: on local worker processes, or on those of a Dask cluster."""
+
+import queue
+import threading
+import uuid
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+
+from .bench import Bench, Job, Limits
+from .contenders import Contender
+from .judge import Outcome, mishap
+from .provenance import setting
+
+Tag = TypeVar("Tag")
+
+
+class Local:
+    """`seats` jobs at a time. With one seat nothing else runs during a solve, not even judging."""
+
+    def __init__(self, seats: int) -> None:
+        self._benches = [Bench() for _ in range(seats)]
+        self._idle: queue.LifoQueue[Bench] = queue.LifoQueue()
+        for bench in reversed(self._benches):
+            self._idle.put(bench)
+        self._threads = ThreadPoolExecutor(seats)
+
+    def takes_tolerance(self, contender: Contender, limits: Limits) -> bool:
+        return self._benches[0].load(contender, limits)[1]
+
+    def _run(self, job: Job) -> Outcome:
+        bench = self._idle.get()
+        try:
+            return bench.run(job)
+        finally:
+            self._idle.put(bench)
+
+    def map(self, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Outcome]]:
+        running: dict[Future[Outcome], Tag] = {}
+
+        def finished(until: int) -> Iterator[tuple[Tag, Outcome]]:
+            while len(running) > until:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+
+        for tag, job in jobs:
+            running[self._threads.submit(self._run, job)] = tag
+            yield from finished(len(self._benches) - 1)
+        yield from finished(0)
+
+    def close(self) -> None:
+        for bench in self._benches:
+            bench.stop()
+        self._threads.shutdown()
+        for bench in self._benches:
+            bench.close()
+
+
+_BENCHES: dict[str, Bench] = {}  # on a Dask worker, by run
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def _on_cluster(run: str, source: str, method: str, *arguments: Any) -> Any:
+    if setting()["source"] != source:
+        raise ValueError("a Dask worker has another version of posipoly than this one")
+    with _ONE_AT_A_TIME:
+        for other in _BENCHES.keys() - {run}:  # left by a client that was killed
+            _BENCHES.pop(other).close()
+        answer = getattr(_BENCHES.setdefault(run, Bench()), method)(*arguments)
+    return answer[1] if method == "load" else answer
+
+
+def _release(run: str) -> None:
+    bench = _BENCHES.pop(run, None)
+    if bench is not None:
+        bench.stop()
+        with _ONE_AT_A_TIME:
+            bench.close()
+
+
+class Cluster:
+    """Each Dask worker times one job at a time, in a worker process of its own, as `Local` does.
+
+    Dask gives the job of a lost worker to another. Answers are judged and stored by the client.
+    """
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ValueError("a cluster needs the extra: pip install 'posipoly[dask]'") from None
+        try:
+            self._client = Client(address, timeout=10, set_as_default=False)
+        except OSError as error:
+            raise ValueError(f"no Dask scheduler answers at {address}: {error}") from None
+        self._run = uuid.uuid4().hex
+        try:
+            self._client.wait_for_workers(1, timeout=30)
+        except TimeoutError:
+            self._client.close()
+            raise ValueError(f"the Dask scheduler at {address} has no workers") from None
+
+    def _submit(self, method: str, *arguments: Any) -> Any:
+        source = setting()["source"]
+        return self._client.submit(_on_cluster, self._run, source, method, *arguments, pure=False)
+
+    def takes_tolerance(self, contender: Contender, limits: Limits) -> bool:
+        return self._submit("load", contender, limits).result()
+
+    def map(self, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Outcome]]:
+        from distributed import KilledWorker, as_completed
+
+        running: dict[Any, Tag] = {}
+        completed = as_completed(loop=self._client.loop)
+
+        def finished(until: int) -> Iterator[tuple[Tag, Outcome]]:
+            while len(running) > until:
+                future = next(completed)
+                try:
+                    outcome = future.result()
+                except KilledWorker:
+                    outcome = mishap("crashed", "crashed: several Dask workers died on this job")
+                yield running.pop(future), outcome
+
+        for tag, job in jobs:
+            future = self._submit("run", job)
+            running[future] = tag
+            completed.add(future)
+            yield from finished(max(len(self._client.nthreads()), 1) - 1)
+        yield from finished(0)
+
+    def close(self) -> None:
+        try:
+            self._client.run(_release, self._run, on_error="ignore")
+        finally:
+            self._client.close()

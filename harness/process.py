@@ -1,0 +1,131 @@
+"""A worker process under hard limits, which cannot outlive the process that started it."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from multiprocessing import Pipe
+from typing import Any
+
+import psutil
+
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "RAYON_NUM_THREADS",
+)
+_POLL = 0.05
+_HANDOVER = 120.0  # seconds for a worker to start, or to take in a problem
+
+
+class WorkerLostError(Exception):
+    """The worker died, or was killed for passing a limit. Arguments: kind, detail, seconds."""
+
+
+class WorkerProcess:
+    """The worker shares a process group with a guard that waits on a pipe from us.
+
+    However this process ends, the pipe closes and the guard kills the group, so even a solver
+    that hangs in C code, or its children, are not left behind. The solver's output is discarded.
+    """
+
+    def __init__(self, threads: int) -> None:
+        if os.name != "posix":
+            raise ValueError("worker processes need Linux or macOS; on Windows, use WSL")
+        quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        self._guard = subprocess.Popen(
+            ["/bin/sh", "-c", "read _; kill -9 0"], stdin=subprocess.PIPE, process_group=0, **quiet
+        )
+        self._channel, theirs = Pipe()
+        program = f"from {__package__}.worker import main; main({theirs.fileno()})"
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", program],
+            stdin=subprocess.DEVNULL,
+            pass_fds=[theirs.fileno()],
+            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)),
+            process_group=self._guard.pid,
+            **quiet,
+        )
+        theirs.close()
+        self._channel.send([*sys.path, os.getcwd()])
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def ask(self, request: tuple, seconds: float, memory: float) -> Any:
+        """The worker's reply. It has `seconds` from each time that it says its clock starts."""
+        try:
+            self._channel.send(request)
+            return self._reply(seconds, memory, seconds if request[0] == "load" else _HANDOVER)
+        except (EOFError, OSError):
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)
+            lost = WorkerLostError("crashed", f"crashed: {self._cause_of_death()}", float("nan"))
+        except WorkerLostError as error:
+            lost = error
+        self.close()
+        raise lost
+
+    def _reply(self, seconds: float, memory: float, allowed: float) -> Any:
+        started = time.monotonic()
+        while True:
+            if self._channel.poll(_POLL):
+                kind, reply = self._channel.recv()
+                if kind == "done":
+                    return reply
+                started, allowed = time.monotonic(), seconds
+                continue
+            if not self.alive:
+                raise EOFError
+            elapsed = time.monotonic() - started
+            if elapsed > allowed:
+                raise WorkerLostError(
+                    "timed out", f"timed out: killed after {elapsed:.3g} s", elapsed
+                )
+            if self._resident() > memory:
+                detail = f"ran out of memory: killed at the limit of {memory / 1e9:.3g} GB"
+                raise WorkerLostError("out of memory", detail, elapsed)
+
+    def _family(self) -> list[psutil.Process]:
+        with suppress(psutil.Error):
+            worker = psutil.Process(self._process.pid)
+            return [worker, *worker.children(recursive=True)]
+        return []
+
+    def _resident(self) -> int:
+        total = 0
+        for member in self._family():
+            with suppress(psutil.Error):
+                total += member.memory_info().rss
+        return total
+
+    def _cause_of_death(self) -> str:
+        code = self._process.returncode
+        if code is None:
+            return "it closed its connection to the harness"
+        if code >= 0:
+            return f"its process exited with code {code}"
+        return f"its process was killed by signal {-code} ({signal.strsignal(-code)})"
+
+    def kill(self) -> None:
+        """Safe from any thread: a waiting `ask` then sees a crash."""
+        for member in self._family() if self.alive else ():  # some may have left the group
+            with suppress(psutil.Error):
+                member.kill()
+        if self._guard.returncode is None:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._guard.pid, signal.SIGKILL)
+
+    def close(self) -> None:
+        self.kill()
+        self._process.wait()
+        self._guard.wait()
+        assert self._guard.stdin is not None
+        self._guard.stdin.close()
+        self._channel.close()

@@ -1,0 +1,138 @@
+"""Ground truth: an optimum or a Farkas vector that has passed the harness's own check."""
+
+import time
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from ..problems import Problem
+from ..problems.atomic import atomic_writer
+from ..problems.canonical import Canonical
+from ..problems.linalg import Array, norm
+from ..problems.planted import Planted
+from ..solvers import Result, Status, solve
+from ..solvers.certificate import SMALLEST_SHARE
+from ..solvers.polish import polish
+from ..solvers.scaling import in_safe_range
+from .cache import cache_folder, digest, source_digest
+from .kkt import NEAR_ROUND_OFF, conditions, is_farkas_vector
+
+# Each reference, and the size C·n² up to which it is quick enough to be asked.
+_REFERENCES = (("osqp", 1e5), ("cvxpy-clarabel", 1e6), ("daqp", 1.5e9), ("piqp", 1.5e9))
+_REFERENCE_SECONDS = 10.0
+_OWN_SECONDS = 1800.0
+
+
+class NoGroundTruthError(RuntimeError):
+    """No answer to the problem passed the check."""
+
+
+@dataclass(frozen=True)
+class Truth:
+    """If the problem is not `feasible`, the multipliers are a Farkas vector."""
+
+    feasible: bool
+    coefficients: Array
+    multipliers: Array
+    source: str
+    residual: float  # the worst KKT residual
+    size: float  # of c, and
+    scale: float  # of Ac, for relative measures
+    resolution: float  # the relative error that round-off may leave
+
+
+def ground_truth(problem: Problem) -> Truth:
+    """The certified answer, from the cache if this content has been certified by this code."""
+    planted = isinstance(problem, Planted)
+    key = digest(problem.fingerprint(), planted, source_digest("problems", "solvers", "harness"))
+    path = cache_folder() / "truth" / f"{key}.npz"
+    truth = _load(path)
+    if truth is None:
+        truth = _certified(problem)
+        with suppress(OSError), atomic_writer(path) as stream:  # a cache may be read-only
+            np.savez(stream, **vars(truth))
+    return truth
+
+
+def _load(path: Path) -> Truth | None:
+    try:
+        with path.open("rb") as stream, np.load(stream, allow_pickle=False) as saved:
+            values = [saved[field.name] for field in fields(Truth)]
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+    return Truth(*(value if value.ndim else value.item() for value in values))
+
+
+def _certified(problem: Problem) -> Truth:
+    form = problem.canonical()
+    resolution = 4e-13 * form.condition
+    for source, answer in _candidates(problem, form):
+        multipliers = answer.multipliers
+        if multipliers is None:
+            continue
+        if answer.status is Status.INFEASIBLE and is_farkas_vector(form, multipliers):
+            return Truth(False, np.zeros(0), multipliers, source, 0.0, 0.0, 0.0, resolution)
+        if answer.status is Status.SOLVED:
+            residual = conditions(form, answer.coefficients, multipliers).worst
+            c = form.lift(answer.coefficients)
+            if residual <= NEAR_ROUND_OFF and _lifts_truly(problem, form, answer.coefficients, c):
+                floor = SMALLEST_SHARE * norm(form.f)
+                size = max(norm(c), floor / form.column_norms.max(initial=1e-300))
+                scale = max(norm(form.A @ answer.coefficients), floor)
+                resolution *= max(norm(form.f) / scale, 1.0) if scale else 1.0
+                return Truth(True, c, multipliers, source, residual, size, scale, resolution)
+    raise NoGroundTruthError(f"no answer to {problem.name} passed the KKT check near round-off")
+
+
+def _lifts_truly(problem: Problem, form: Canonical, w: Array, c: Array) -> bool:
+    """Whether c does on the problem itself what w does on the reduced one."""
+    if not form.reduced:
+        return True
+    allowed = 1e-11 * form.condition * norm(w)
+    fitted = problem.fitted(c) - (form.A @ w)[: len(problem.f)]
+    slack = np.abs(problem.slack(c) - (form.B @ w - form.b))
+    return bool(
+        norm(fitted) <= allowed * form.column_norms.max(initial=0.0)
+        and (slack <= allowed * problem.row_lengths() + 1e-15 * np.abs(form.b)).all()
+    )
+
+
+def _candidates(problem: Problem, form: Canonical) -> Iterator[tuple[str, Result]]:
+    """Answers in the canonical variables: planted, then the references' polished, then ours."""
+    C, n = form.B.shape
+    if isinstance(problem, Planted):
+        status = Status.INFEASIBLE if problem.optimum is None else Status.SOLVED
+        c = np.zeros(n) if problem.optimum is None else form.restrict(problem.optimum)
+        yield "planted", Result(status, c, problem.multipliers, 0)
+    if n == 0:
+        status = Status.INFEASIBLE if (form.b > 0).any() else Status.SOLVED
+        yield "inspection", Result(status, np.zeros(0), (form.b > 0).astype(float), 0)
+        return
+    dense = Problem(form.A, form.f, form.B, form.b)
+    safe, unit, factors = in_safe_range(form)
+    factors = np.ones(C) if factors is None else factors
+    for name, largest in _REFERENCES:
+        if C * n * n > largest:
+            continue
+        try:
+            found = solve(dense, name, 1e-7, _REFERENCE_SECONDS).multipliers
+        except (ValueError, RuntimeError):  # a reference that refuses the data has no answer
+            continue
+        if found is None or not np.isfinite(found).all():
+            continue
+        guess = _clear_guess(found / factors / unit, safe)
+        for answer in polish(safe, guess, time.perf_counter() + _REFERENCE_SECONDS):
+            assert answer.multipliers is not None
+            c, multipliers = answer.coefficients * unit, answer.multipliers * factors * unit
+            yield f"{name}, polished", Result(answer.status, c, multipliers, 0)
+    yield "auto", solve(dense, "auto", 1e-10, _OWN_SECONDS)
+
+
+def _clear_guess(multipliers: Array, form: Canonical) -> Array:
+    """Without the specks that an interior-point method leaves on inactive rows."""
+    forces = multipliers * np.abs(form.B).max(axis=1)
+    return np.where(forces > 1e-6 * forces.max(initial=0.0), multipliers, 0.0)
