@@ -1,0 +1,5 @@
+"""The `posipoly` command."""
+
+from .main import main
+
+__all__ = ["main"]

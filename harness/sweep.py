@@ -64,7 +64,7 @@ class Sweep:
         with closing(executor):
             groups = {}
             for contender in self.contenders:
-                progress(0, 1, f"loading {contender.name}")
+                progress(0, 0, f"loading {contender.name}")
                 tunable = executor.takes_tolerance(contender, self.limits)
                 groups[contender] = (
                     [(t,) for t in self.tolerances] if tunable else [self.tolerances]

@@ -24,3 +24,13 @@ def csv_text(table: "pd.DataFrame") -> str:
 
 def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
     write_text(path, csv_text(table))
+
+
+def duration(seconds: float) -> str:
+    """Three digits, in the unit that suits them."""
+    if not seconds < float("inf"):
+        return "-"
+    factor, unit = (
+        (1e6, "µs") if seconds < 0.9995e-3 else (1e3, "ms") if seconds < 0.9995 else (1, "s")
+    )
+    return f"{seconds * factor:.3g} {unit}" if seconds < 999 else f"{seconds:.0f} s"

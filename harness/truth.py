@@ -15,14 +15,16 @@ from ..problems.canonical import Canonical
 from ..problems.linalg import Array, norm
 from ..problems.planted import Planted
 from ..solvers import Result, Status, solve
+from ..solvers.auto import auto
 from ..solvers.certificate import SMALLEST_SHARE
 from ..solvers.polish import polish
+from ..solvers.result import Settings
 from ..solvers.scaling import in_safe_range
 from .cache import cache_folder, digest, source_digest
 from .kkt import NEAR_ROUND_OFF, conditions, is_farkas_vector
 
-# Each reference, and the size C·n² up to which it is quick enough to be asked.
-_REFERENCES = (("osqp", 1e5), ("cvxpy-clarabel", 1e6), ("daqp", 1.5e9), ("piqp", 1.5e9))
+# Each reference, and the size (C + n) n² up to which it is quick enough to be asked.
+_REFERENCES = (("osqp", 1.2e5), ("cvxpy-clarabel", 1e6), ("daqp", 2.1e9), ("piqp", 2.1e9))
 _REFERENCE_SECONDS = 10.0
 _OWN_SECONDS = 1800.0
 
@@ -108,28 +110,30 @@ def _candidates(problem: Problem, form: Canonical) -> Iterator[tuple[str, Result
         status = Status.INFEASIBLE if problem.optimum is None else Status.SOLVED
         c = np.zeros(n) if problem.optimum is None else form.restrict(problem.optimum)
         yield "planted", Result(status, c, problem.multipliers, 0)
-    if n == 0:
+    if not form.B.any():
         status = Status.INFEASIBLE if (form.b > 0).any() else Status.SOLVED
-        yield "inspection", Result(status, np.zeros(0), (form.b > 0).astype(float), 0)
+        yield "least squares", Result(status, form.unwhiten(form.g), (form.b > 0).astype(float), 0)
         return
-    dense = Problem(form.A, form.f, form.B, form.b)
     safe, unit, factors = in_safe_range(form)
     factors = np.ones(C) if factors is None else factors
+
+    def unscaled(answer: Result) -> Result:
+        multipliers = None if answer.multipliers is None else answer.multipliers * factors * unit
+        return Result(answer.status, answer.coefficients * unit, multipliers, 0)
+
     for name, largest in _REFERENCES:
-        if C * n * n > largest:
+        if (C + n) * n * n > largest:
             continue
         try:
+            dense = Problem(safe.A, safe.f, safe.B, safe.b)
             found = solve(dense, name, 1e-7, _REFERENCE_SECONDS).multipliers
         except (ValueError, RuntimeError):  # a reference that refuses the data has no answer
             continue
-        if found is None or not np.isfinite(found).all():
-            continue
-        guess = _clear_guess(found / factors / unit, safe)
-        for answer in polish(safe, guess, time.perf_counter() + _REFERENCE_SECONDS):
-            assert answer.multipliers is not None
-            c, multipliers = answer.coefficients * unit, answer.multipliers * factors * unit
-            yield f"{name}, polished", Result(answer.status, c, multipliers, 0)
-    yield "auto", solve(dense, "auto", 1e-10, _OWN_SECONDS)
+        if found is not None and np.isfinite(found).all():
+            deadline = time.perf_counter() + _REFERENCE_SECONDS
+            for answer in polish(safe, _clear_guess(found, safe), deadline):
+                yield f"{name}, polished", unscaled(answer)
+    yield "auto", unscaled(auto(safe, Settings(1e-10, time.perf_counter() + _OWN_SECONDS)))
 
 
 def _clear_guess(multipliers: Array, form: Canonical) -> Array:

@@ -10,11 +10,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 from numba import njit
+from scipy.linalg import lapack
 
 from ..problems.canonical import Canonical
-from ..problems.linalg import EPS, Array, matvec, norm, row_norms
+from ..problems.linalg import EPS, Array, matvec, norm, row_norms, upper_gram
 
 ROUND_OFF = 1e-13
 SMALLEST_SHARE = 1e-3  # errors are relative to |Ac|, but to no less than this share of |f|
@@ -40,7 +40,7 @@ class Residuals(NamedTuple):
 def _measure(
     A: Array, f: Array, B: Array, b: Array, D: Array, condition: float, c: Array, lam: Array
 ) -> tuple[float, float, float, float, Array, Array, Array]:
-    """A row is measured with A's columns as they are and scaled to unit length; the worse counts."""
+    """Rows are measured with A's columns as given and at unit length; the worse counts."""
     n = len(c)
     residual, slack = np.dot(A, c), np.dot(B, c)
     misfit = data = size = scaled_size = widest = 0.0
@@ -96,7 +96,7 @@ def residuals(form: Canonical, c: Array, multipliers: Array) -> Residuals:
 
 
 def at_round_off(found: Residuals, tolerance: float) -> bool:
-    """Whether the residuals alone certify. They leave four digits for the active rows' condition."""
+    """Whether the residuals alone certify. Four digits are left for the rows' condition."""
     return found.worst <= min(ROUND_OFF, tolerance, max(1e-4 * tolerance, 8 * EPS))
 
 
@@ -107,11 +107,7 @@ def error_bound(form: Canonical, c: Array, multipliers: Array, found: Residuals)
     for _ in range(3):
         W = form.whiten(form.B[rows])
         lengths = np.maximum(row_norms(W), 1e-300)
-        move = np.zeros(len(c))
-        if len(W):
-            move = scipy.linalg.lstsq(
-                W / lengths[:, None], -found.slack[rows] / lengths, 1e-12, lapack_driver="gelsy"
-            )[0]
+        move = _shortest_move(W / lengths[:, None], -found.slack[rows] / lengths)
         witness = residuals(form, c + form.unwhiten(move), kept)
         if max(witness.feasibility, witness.complementarity) <= ROUND_OFF / 10:
             fitted = matvec(form.A, c)
@@ -124,6 +120,21 @@ def error_bound(form: Canonical, c: Array, multipliers: Array, found: Residuals)
             break
         rows |= witness.binding
     return math.inf
+
+
+def _shortest_move(W: Array, gaps: Array) -> Array:
+    """Roughly W†gaps, by refined normal equations. The witness is checked, so rough will do."""
+    move, tall = np.zeros(W.shape[1]), W.shape[0] > W.shape[1]
+    gram = upper_gram(W.T if tall else W)
+    gram[np.diag_indices_from(gram)] += 4 * EPS * len(W)
+    factor, failed = lapack.dpotrf(gram, overwrite_a=1) if W.size else (gram, True)
+    for _ in range(0 if failed else 4):
+        left = gaps - matvec(W, move)
+        if tall:
+            move += lapack.dpotrs(factor, matvec(W.T, left))[0]
+        else:
+            move += matvec(W.T, lapack.dpotrs(factor, left)[0])
+    return move
 
 
 def certifies(form: Canonical, c: Array, multipliers: Array, tolerance: float) -> bool:

@@ -1,0 +1,36 @@
+"""`posipoly list` and `posipoly export`."""
+
+from argparse import Namespace
+
+from ..problems import get_problem, write_problem
+from ..problems.files import open_problem
+from ..problems.registry import PROBLEMS
+from ..solvers.registry import SOLVERS
+from .display import check_writable, show_table
+
+
+def list_command(_: Namespace) -> int:
+    problems, solvers = [], []
+    for name in PROBLEMS.names():
+        if name in PROBLEMS:
+            sizes = [f"{size:,}" for size in get_problem(name).shape]
+            problems.append([name, PROBLEMS[name].origin, PROBLEMS[name].description, *sizes])
+        else:
+            problems.append([name, "plug-in", PROBLEMS.plugins()[name].value, "", "", ""])
+    for name in SOLVERS.names():
+        if name in SOLVERS:
+            entry = SOLVERS[name]
+            solvers.append([name, entry.origin, entry.description, ", ".join(entry.parameters)])
+        else:
+            solvers.append([name, "plug-in", SOLVERS.plugins()[name].value, ""])
+    show_table(["problem", "from", "what", "K", "N", "C"], problems, left=3)
+    show_table(["solver", "from", "what", "parameters"], solvers, left=4)
+    print("Override parameters after a colon: sine-n5:C=400,K=30 or douglas-rachford:step=10")
+    return 0
+
+
+def export_command(arguments: Namespace) -> int:
+    check_writable(arguments.out, arguments.problem)
+    write_problem(open_problem(arguments.problem), arguments.out, reduced=arguments.reduced)
+    print(f"Wrote {arguments.out}")
+    return 0

@@ -1,0 +1,33 @@
+"""Run a command, and turn what goes wrong into a message and an exit code."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from .arguments import parse
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit codes: 0 done, 1 a check failed, 2 bad input, 130 interrupted."""
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):  # a terminal may lack letters that users' names have
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    try:
+        module = importlib.import_module(f".{arguments.module}", __package__)
+        code = getattr(module, f"{arguments.command}_command")(arguments)
+        sys.stdout.flush()
+        return code
+    except KeyboardInterrupt:
+        resumable = arguments.command in ("run", "validate", "reproduce")
+        hint = " Finished work is stored; the same command resumes." if resumable else ""
+        print(f"\nInterrupted.{hint}", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError, MemoryError) as error:
+        named = isinstance(error, OSError) and error.filename
+        text = f"{error.filename}: {error.strerror}" if named else str(error) or "out of memory"  # type: ignore[union-attr]
+        print(f"posipoly: error: {text}", file=sys.stderr)
+        return 2
