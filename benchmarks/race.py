@@ -24,7 +24,9 @@ from posipoly.harness.validation import SMALL_CASES
 from posipoly.problems import Problem, get_problem
 from threadpoolctl import threadpool_limits
 
-PEERS = ("daqp", "piqp", "osqp", "cvxpy-osqp", "cvxpy-clarabel")
+CVXPY = ("cvxpy-osqp", "cvxpy-clarabel")
+# With looser settings too, which are quicker and often still accurate enough.
+PEERS = ("daqp", "daqp:margin=1", "piqp:margin=1", "piqp", "osqp:margin=100", "osqp", *CVXPY)
 DENSE = (
     *(f"{peak}-2d" for peak in ("gaussian", "continuous", "corner")),
     *(
@@ -122,8 +124,8 @@ class Race:
     def small(self) -> None:
         _head("problem", "auto", "DAQP", "auto / DAQP", "faster CVXPY", "CVXPY / auto")
         for name in SMALL_CASES:
-            times = self.times(get_problem(name), "auto", "daqp", *PEERS[3:], cut=False)
-            ours, daqp, cvxpy = times["auto"], times["daqp"], min(times[s] for s in PEERS[3:])
+            times = self.times(get_problem(name), "auto", "daqp", *CVXPY, cut=False)
+            ours, daqp, cvxpy = times["auto"], times["daqp"], min(times[s] for s in CVXPY)
             ratios = f"{ours / daqp:.1f}", f"{cvxpy / ours:.0f}"
             _row(name, duration(ours), duration(daqp), ratios[0], duration(cvxpy), ratios[1])
 

@@ -120,7 +120,8 @@ def _show_fit(model: FittedPolynomial, rows: int, weight: float) -> None:
         f"{n} {low:.10g} to {high:.10g}" for n, (low, high) in zip(names, model.domain, strict=True)
     ]
     print(plain(f"Constraints: {'; '.join(wanted) or 'none'}\nDomain: {'; '.join(sides)}"))
-    print(f"Guarantee: {model.describe_guarantee()}")
+    tightened = f" (tightened by {model.margin:.1e})" if model.margin else ""
+    print(f"Guarantee: {model.describe_guarantee()}{tightened}")
 
 
 def predict_command(arguments: Namespace) -> int:

@@ -17,7 +17,7 @@ from .space import Space, values
 PROOF_UP_TO = 3  # moving inputs
 _FIRST_MARGIN = {1: 1e-12, 2: 1e-9, 3: 1e-8}  # shares of the data's range; 1e-6 in more inputs
 _LARGEST_MARGIN = 1e-3
-_PATIENCE = 30  # rounds at the first margin
+_PATIENCE = 50  # rounds at the first margin
 _SEARCH_ROUNDS = 60  # where no proof will follow
 
 
@@ -70,6 +70,12 @@ class Exchange:
         self.coefficients[self.space.free] = self.scale * result.coefficients
         self.coefficients[0] += self.centre
         return True
+
+    @property
+    def largest_margin(self) -> float:
+        """In the units of y; for a derivative, those of y over the degree to its order."""
+        n, pairs = self.space.basis.degree, zip(self.conditions, self.margins, strict=True)
+        return float(max((margin / n**c.order for c, margin in pairs), default=0.0))
 
     def margins_for(self, share: float) -> Array:
         """That share of the range, but enough for the round-off of the present coefficients."""

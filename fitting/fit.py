@@ -126,6 +126,7 @@ def fit(
         sum_of_squares=sum_of_squares(exchange.coefficients),
         plain_sum_of_squares=sum_of_squares(plain),
         constraints_used=len(exchange.points),
+        margin=exchange.largest_margin,
         sampling=sampling,
     )
 

@@ -49,6 +49,7 @@ class FittedPolynomial:
     sum_of_squares: float  # of the weighted residuals
     plain_sum_of_squares: float  # of the same fit without constraints
     constraints_used: int  # rows of B in the last solve
+    margin: float  # by which they were tightened, in the units of y
     sampling: dict[str, float] | None = None  # points, share, bound and confidence, if sampled
 
     @cached_property

@@ -2,8 +2,9 @@
 
 On a cell, write the polynomial as a Chebyshev series. It is at least its constant term less the
 magnitudes of the others, and that bound closes in quadratically as cells are halved, as
-Bernstein's does. Unlike Bernstein coefficients, these stay small at any degree. The matrices that
-change basis are computed in rational arithmetic, and a bound on all round-off is carried along.
+Bernstein's does. Unlike Bernstein coefficients, these stay small at any degree. Bounding the
+quadratic terms together does better still along flat valleys. The matrices that change basis are
+computed in rational arithmetic, and a bound on all round-off is carried along.
 """
 
 from fractions import Fraction
@@ -49,8 +50,9 @@ def _to_chebyshev(legendre: bool, degree: int, low: float, high: float) -> Array
 def _transform(cells: Array, matrix: Array, axis: int) -> tuple[Array, Array]:
     """Apply `matrix` along one axis of every cell, and bound the round-off of that."""
     moved = np.moveaxis(cells, axis + 1, -1)
-    sizes = (np.abs(moved) @ np.abs(matrix).sum(axis=0)).reshape(len(cells), -1).sum(axis=1)
-    result = (moved.reshape(-1, len(matrix)) @ matrix.T).reshape(moved.shape)
+    lines = moved.reshape(-1, len(matrix))
+    sizes = (np.abs(lines) @ np.abs(matrix).sum(axis=0)).reshape(len(cells), -1).sum(axis=1)
+    result = (lines @ matrix.T).reshape(moved.shape)
     return np.moveaxis(result, -1, axis + 1), (len(matrix) + 4) * EPS * sizes
 
 
@@ -70,19 +72,59 @@ def chebyshev_tensor(space: Space, q: Array, box: Array) -> tuple[Array, float]:
 def _trimmed(cells: Array, errors: Array, negligible: float) -> tuple[Array, Array]:
     """Small cells need few terms. The dropped ones join the error."""
     for axis in range(1, cells.ndim):
-        others = tuple(a for a in range(1, cells.ndim) if a != axis)
-        tails = np.abs(cells).sum(axis=others)[:, ::-1].cumsum(axis=1)
-        drop = min(int(np.sum(tails.max(axis=0) <= negligible)), cells.shape[axis] - 1)
-        if drop:
-            cells = cells.take(range(cells.shape[axis] - drop), axis)
-            errors = errors + 2 * tails[:, drop - 1]
+        while cells.shape[axis] > 1:
+            last = np.abs(cells.take(-1, axis)).reshape(len(cells), -1).sum(axis=1)
+            if last.max() > negligible:
+                break
+            cells, errors = np.delete(cells, -1, axis), errors + 2 * last
     return cells, errors
 
 
 def _at_centre(cells: Array) -> Array:
-    while cells.ndim > 1:
-        cells = cells @ np.array([1.0, 0.0, -1.0, 0.0])[np.arange(cells.shape[-1]) % 4]
-    return cells
+    at_zero = np.array([1.0, 0.0, -1.0, 0.0])[np.indices(cells.shape[1:]) % 4].prod(axis=0)
+    return cells.reshape(len(cells), -1) @ at_zero.ravel()
+
+
+def lower_bounds(cells: Array) -> Array:
+    """For each Chebyshev series, a number that it is nowhere below on [-1, 1]^d."""
+    flat, d = cells.reshape(len(cells), -1), cells.ndim - 1
+    orders = np.indices(cells.shape[1:]).reshape(d, -1).T
+    sizes = np.abs(flat) @ np.column_stack([orders.any(axis=1), orders.sum(axis=1) > 2])
+    bounds = flat[:, 0] - sizes[:, 0]
+    promising = np.flatnonzero((bounds < 0) & (flat[:, 0] > sizes[:, 1]))
+    if d > 1 and len(promising):
+        quadratic = _quadratic_minimum(flat[promising], orders) - sizes[promising, 1]
+        bounds[promising] = np.fmax(bounds[promising], quadratic)
+    return bounds - (flat.shape[1] + 1000) * EPS * (np.abs(flat[:, 0]) + sizes[:, 0])
+
+
+def _quadratic_minimum(flat: Array, orders: Array) -> Array:
+    """A lower bound on the terms of total degree up to 2, written a + g·s + s'Hs / 2.
+
+    Adding μ Σ (s_i² - 1), which is never positive, makes them convex. They then lie above their
+    tangent plane at any point, and a few sweeps of coordinate descent find a good one.
+    """
+    d = orders.shape[1]
+    a, g, H = flat[:, 0].copy(), np.zeros((len(flat), d)), np.zeros((len(flat), d, d))
+    for term in np.flatnonzero(orders.sum(axis=1) <= 2)[1:]:
+        i, *rest = np.repeat(np.arange(d), orders[term])
+        if not rest:
+            g[:, i] = flat[:, term]
+        elif rest[0] != i:
+            H[:, i, rest[0]] = H[:, rest[0], i] = flat[:, term]
+        else:  # T_2 = 2s² - 1
+            H[:, i, i], a = 4 * flat[:, term], a - flat[:, term]
+    curvatures = np.linalg.eigvalsh(H)
+    shift = np.maximum(-curvatures[:, 0], 0) + 1e-12 * np.abs(curvatures).max(axis=1) + 1e-300
+    H += shift[:, None, None] * np.eye(d)
+    s, slope = np.zeros_like(g), g.copy()
+    with np.errstate(over="ignore"):
+        for i in [*range(d)] * 6:
+            move = np.clip(s[:, i] - slope[:, i] / H[:, i, i], -1, 1) - s[:, i]
+            s[:, i] += move
+            slope += H[:, i] * move[:, None]
+    bend = np.einsum("pij,pj->pi", H, s)
+    return a - d * shift / 2 - (s * bend).sum(axis=1) / 2 - np.abs(g + bend).sum(axis=1)
 
 
 def _worst_axis(magnitudes: Array) -> Array:
@@ -104,9 +146,7 @@ def prove_above(space: Space, q: Array, box: Array, floor: float, margin: float)
     while stack and work < _BUDGET and sum(map(len, suspects)) < _ENOUGH:
         cells, errors, corners, sides = stack.pop()
         work += cells.size + 20 * len(cells) + 5000
-        flat = cells.reshape(len(cells), -1)
-        spread = np.abs(flat[:, 1:]).sum(axis=1)
-        open_ = ~(flat[:, 0] >= (spread + errors) * (1 + (flat.shape[1] + 4) * EPS))
+        open_ = ~(lower_bounds(cells) >= errors)
         hopeless = (_at_centre(cells) < errors + margin / 16) | (sides.min(axis=1) < _DEEPEST)
         suspects.append((corners + sides / 2)[open_ & hopeless])
         keep = open_ & ~hopeless

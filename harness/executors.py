@@ -58,16 +58,32 @@ class Local:
 
 _BENCHES: dict[str, Bench] = {}  # on a Dask worker, by run
 _ONE_AT_A_TIME = threading.Lock()
+_IDLE_TIMERS: list[threading.Timer] = []
+_IDLE_SECONDS = 10.0
 
 
 def _on_cluster(run: str, source: str, method: str, *arguments: Any) -> Any:
     if setting()["source"] != source:
         raise ValueError("a Dask worker has another version of posipoly than this one")
     with _ONE_AT_A_TIME:
-        for other in _BENCHES.keys() - {run}:  # left by a client that was killed
+        for other in _BENCHES.keys() - {run}:
             _BENCHES.pop(other).close()
-        answer = getattr(_BENCHES.setdefault(run, Bench()), method)(*arguments)
+        bench = _BENCHES.setdefault(run, Bench())
+        for timer in _IDLE_TIMERS:
+            timer.cancel()
+        try:
+            answer = getattr(bench, method)(*arguments)
+        finally:
+            _IDLE_TIMERS[:] = [threading.Timer(_IDLE_SECONDS, _close_idle, [bench])]
+            _IDLE_TIMERS[0].daemon = True
+            _IDLE_TIMERS[0].start()
     return answer[1] if method == "load" else answer
+
+
+def _close_idle(bench: Bench) -> None:
+    """A client that is killed cannot say so. If it is only slow, its next job starts a worker."""
+    with _ONE_AT_A_TIME:
+        bench.close()
 
 
 def _release(run: str) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from ..problems import Problem
 from ..problems.atomic import atomic_writer
 from ..problems.canonical import Canonical
-from ..problems.linalg import Array, norm
+from ..problems.linalg import EPS, Array, norm
 from ..problems.planted import Planted
 from ..solvers import Result, Status, solve
 from ..solvers.auto import auto
@@ -71,7 +71,8 @@ def _load(path: Path) -> Truth | None:
 
 def _certified(problem: Problem) -> Truth:
     form = problem.canonical()
-    resolution = 4e-13 * form.condition
+    D = form.column_norms
+    resolution = 4e-13 * form.condition + (EPS * float(D.max() / D.min()) if len(D) else 0.0)
     for source, answer in _candidates(problem, form):
         multipliers = answer.multipliers
         if multipliers is None:

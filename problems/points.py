@@ -23,7 +23,7 @@ def point_set(layout: str, count: int, dimension: int, seed: tuple[int, int] = (
     if side**dimension != count:
         raise ValueError(
             f"{count} points do not make a grid in {dimension} dimensions: "
-            f"take {max(side, 2) ** dimension}, or the layout 'random'"
+            f"take {max(side, 2) ** dimension}, or set their layout to random, as in samples=random"
         )
     if layout == "equidistant":
         axis = np.linspace(-1, 1, side)

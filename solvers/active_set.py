@@ -100,28 +100,40 @@ def _remove(
 
 
 @njit(cache=True, fastmath=_SUMS)
-def _settle(
-    W: Array, b: Array, Q: Array, R: Array, active: Array, size: int, v: Array, d: Array
-) -> None:
-    """Move v back onto the active planes, along Q'd."""
-    for j in range(size):
-        row = active[j]
-        d[j] = (b[row] - _dot(W[row], v, len(v)) - _dot(R[j], d, j)) / R[j, j]
-    for j in range(size):
-        _add_multiple(v, d[j], Q[j], len(v))
-
-
-@njit(cache=True, fastmath=_SUMS)
 def _resolve(
-    W: Array, b: Array, g: Array, Q: Array, R: Array, active: Array, size: int, v: Array, lam: Array
-) -> None:
-    """v and the multipliers from the factors alone, free of the drift of many updates."""
-    d = np.empty(size)
-    for i in range(len(v)):
+    W: Array, b: Array, g: Array, Q: Array, R: Array, active: Array, size: int, v: Array,
+    lam: Array, state: Array,
+) -> int:  # fmt: skip
+    """v = g + Q'd and the multipliers from the factors alone, free of the drift of many updates.
+
+    Rows are dropped until no multiplier is negative. Returns how many are left.
+    """
+    n = len(v)
+    d, change, turns = np.zeros(size + 1), np.empty(size), np.empty((2, size))
+    for i in range(n):
         v[i] = g[i]
-    _settle(W, b, Q, R, active, size, v, d)
-    _back_substitute(R, size, d, lam)
-    _settle(W, b, Q, R, active, size, v, d)
+    for _ in range(2):
+        for j in range(size):
+            row = active[j]
+            change[j] = (b[row] - _dot(W[row], v, n) - _dot(R[j], change, j)) / R[j, j]
+        for j in range(size):
+            _add_multiple(v, change[j], Q[j], n)
+            d[j] += change[j]
+    while size:
+        _back_substitute(R, size, d, lam)
+        k = 0
+        for j in range(size):
+            if lam[j] < lam[k]:
+                k = j
+        if lam[k] >= 0:
+            break
+        _remove(Q, R, active, lam, size, k, d, turns)
+        size -= 1
+        _add_multiple(v, -d[size], Q[size], n)
+    state[:] = _FREE
+    for j in range(size):
+        state[active[j]] = _ACTIVE
+    return size
 
 
 @njit(cache=True, fastmath=_SUMS)
@@ -134,27 +146,6 @@ def _activate(W: Array, Q: Array, R: Array, active: Array, rows: Array) -> int:
             _append(Q, R, size, d, z, length)
             active[size] = row
             size += 1
-    return size
-
-
-@njit(cache=True, fastmath=_SUMS)
-def _shed(
-    W: Array, b: Array, Q: Array, R: Array, active: Array, size: int, v: Array, lam: Array
-) -> int:
-    """From v = g, solve on the active rows and drop some until no multiplier is negative."""
-    d, turns = np.zeros(len(Q) + 1), np.empty((2, len(Q)))
-    _settle(W, b, Q, R, active, size, v, d)
-    while size:
-        _back_substitute(R, size, d, lam)
-        k = 0
-        for j in range(size):
-            if lam[j] < lam[k]:
-                k = j
-        if lam[k] >= 0:
-            break
-        _remove(Q, R, active, lam, size, k, d, turns)
-        size -= 1
-        _add_multiple(v, -d[size], Q[size], len(v))
     return size
 
 
@@ -198,12 +189,7 @@ def _advance(
             if count == 0 and fresh:
                 outcome = _OPTIMAL
             elif count == 0:
-                _resolve(W, b, g, Q, R, active, size, v, lam)
-                for j in range(size):
-                    lam[j] = max(lam[j], 0.0)
-                for i in range(len(state)):
-                    if state[i] == _EXCUSED:
-                        state[i] = _FREE
+                size = _resolve(W, b, g, Q, R, active, size, v, lam, state)
                 fresh = True
             continue
         if enough == 0.0:  # price again once the working set's worst has shrunk this far
@@ -282,8 +268,8 @@ class ActiveSet:
         """Begin with the rows on which the multipliers `guess` are positive."""
         Q, R, active = self.Q, self.R, self.active
         rows = np.argsort(-guess, kind="stable")[: min(len(Q), np.count_nonzero(guess > 0))]
-        self.size = _shed(W, b, Q, R, active, _factor(W, Q, R, active, rows), self.v, self.lam)
-        self.state[active[: self.size]] = _ACTIVE
+        size = _factor(W, Q, R, active, rows)
+        self.size = _resolve(W, b, self.g, Q, R, active, size, self.v, self.lam, self.state)
 
     def run(self, W: Array, b: Array, deadline: float, max_steps: int) -> Nearest:
         """Each step raises the dual objective, so only round-off could make the method cycle.

@@ -23,11 +23,12 @@ _LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
 
 
 def auto(form: Canonical, settings: Settings) -> Result:
-    started, steps, ray = time.perf_counter(), 0, None
+    started, steps, ray, attempt = time.perf_counter(), 0, None, None
     for result in _candidates(form, settings):
         assert result.multipliers is not None
         steps += result.iterations or 0
         if result.status is Status.SOLVED:
+            attempt = result
             done = certifies(form, result.coefficients, result.multipliers, settings.tolerance)
         elif result.status is Status.INFEASIBLE:
             ray = result.multipliers
@@ -37,7 +38,7 @@ def auto(form: Canonical, settings: Settings) -> Result:
         if done:
             break
     else:
-        result = _last_resort(form, settings, ray)
+        result = _last_resort(form, settings, ray, attempt)
     result.iterations, result.solve_seconds = steps, time.perf_counter() - started
     return result
 
@@ -118,9 +119,10 @@ def _spread_worst(violations: Array, count: int) -> Array:
     return np.unique(runs[np.arange(count), violations[runs].argmax(axis=1)])
 
 
-def _last_resort(form: Canonical, settings: Settings, ray: Array | None) -> Result:
+def _last_resort(form: Canonical, settings: Settings, ray: Array | None, attempt: Result | None) -> Result:
     """Constraints may conflict only because A's row space is blurred. Then give way by the blur."""
-    unknown = Result(Status.FAILED, np.full(len(form.g), np.nan), None, 0)
+    unknown = attempt or Result(Status.FAILED, np.full(len(form.g), np.nan), None, 0)
+    unknown.status = Status.FAILED
     if ray is None or form.blur is None:
         return unknown
     rows = np.flatnonzero(ray)

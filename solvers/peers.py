@@ -4,10 +4,12 @@ A peer's clock covers forming its matrices and its own calls. Scaling the proble
 counted. Its tolerances bound residuals, and the harness judges errors, so they are set tighter.
 """
 
+import io
 import math
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from typing import Any
 
 import numpy as np
@@ -65,7 +67,8 @@ def osqp(qp: Standard, accuracy: float, settings: Settings) -> Result:
     P, G = sparse.csc_matrix(np.triu(P)), sparse.csc_matrix(qp.G)
     solver.setup(P, q, G, qp.lower, qp.upper, verbose=False, **_osqp_options(accuracy, settings))
     ready = time.perf_counter()
-    found = solver.solve(raise_error=False)
+    with redirect_stdout(io.StringIO()):  # it reports on polishing even when told to be quiet
+        found = solver.solve(raise_error=False)
     seconds = (ready - started, time.perf_counter() - ready)
     status = {
         "solved": Status.SOLVED,
@@ -111,7 +114,7 @@ def _cvxpy(qp: Standard, settings: Settings, solver: str, options: dict[str, Any
     modelled = time.perf_counter() - started
     nothing = np.full(qp.G.shape[1], math.nan)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
             warnings.simplefilter("ignore")  # "may be inaccurate" is in the status too
             problem.solve(solver=solver, warm_start=False, **options)
     except cp.SolverError as error:

@@ -33,7 +33,6 @@ class _Face:
         for _ in range(2):
             c += matvec(self.across, _solve(self.triangle, b[rows] - matvec(B[rows], c), "T"))
             c += matvec(self.along, _solve(upper, matvec(basis.T, g - matvec(R, c))))
-        c += matvec(self.across, _solve(self.triangle, b[rows] - matvec(B[rows], c), "T"))
         residual = matvec(R, c) - g
         residual -= matvec(basis, matvec(basis.T, residual))
         self.c, self.multipliers = c, self.express(matvec(R.T, residual))[0]
