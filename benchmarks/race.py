@@ -15,6 +15,8 @@ from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import threadpool_limits
+
 from posipoly.harness.bench import Bench, Job, Limits
 from posipoly.harness.contenders import contender
 from posipoly.harness.judge import Judge
@@ -22,7 +24,6 @@ from posipoly.harness.provenance import available_cores, provenance
 from posipoly.harness.tables import duration
 from posipoly.harness.validation import SMALL_CASES
 from posipoly.problems import Problem, get_problem
-from threadpoolctl import threadpool_limits
 
 CVXPY = ("cvxpy-osqp", "cvxpy-clarabel")
 # With looser settings too, which are quicker and often still accurate enough.

@@ -25,14 +25,30 @@ PROBLEMS = ["runge-n20", "sine-n5", "sine-n20", "step-n30", "gaussian-10d-n3"]
 STEP_LIMIT = 20_000
 
 
-def _measure(name: str, solver: str) -> dict[str, float] | None:
-    import numpy as np
-    from posipoly.harness import ground_truth
-    from posipoly.problems import get_problem, problem_names
-    from posipoly.solvers import solve, solver_names
+def _has(name: str, solver: str) -> bool:
+    try:
+        from posipoly.harness import ground_truth  # noqa: F401
+        from posipoly.problems import problem_names
+        from posipoly.solvers import solver_names
+    except ImportError:
+        return False
+    return solver in solver_names() and name in problem_names()
 
-    if solver not in solver_names() or name.partition(":")[0] not in problem_names():
+
+def _require(name: str, solver: str) -> None:
+    if not _has(name, solver):
+        raise NotImplementedError  # asv's way to skip
+
+
+def _measure(name: str, solver: str) -> dict[str, float] | None:
+    if not _has(name, solver):
         return None
+    import numpy as np
+
+    from posipoly.harness import ground_truth
+    from posipoly.problems import get_problem
+    from posipoly.solvers import solve
+
     problem = get_problem(name)
     runs = [solve(problem, solver, max_iterations=STEP_LIMIT)]
     while len(runs) < 200 and sum(run.seconds for run in runs) < 0.5:
@@ -97,8 +113,12 @@ class Growth:
     params, param_names = ["r-fista", "r-fista-gradient"], ["solver"]
     unit, version, timeout = "exponent", VERSION, 300
 
+    def setup(self, solver: str) -> None:
+        _require("sine-n5", solver)
+
     def track_exponent_in_c(self, solver: str) -> float:
         import numpy as np
+
         from posipoly.problems import get_problem
         from posipoly.solvers import solve
 
@@ -116,6 +136,9 @@ class Memory:
     def setup_cache(self) -> None:
         """Compile here, so that the compiler's memory is not counted."""
         _measure("sine-n5", "auto")
+
+    def setup(self, problem: str, solver: str) -> None:
+        _require(problem, solver)
 
     def peakmem_solve(self, problem: str, solver: str) -> None:
         from posipoly.problems import get_problem
@@ -151,7 +174,8 @@ class Race:
         self.race = race.Race(threads=2, rounds=3)
 
     def teardown(self, problem: str) -> None:
-        self.race.close()
+        if hasattr(self, "race"):
+            self.race.close()
 
     def track_time_against_fastest_peer(self, problem: str) -> float:
         times = self.race.times(self.problem, "auto", "daqp", "piqp")

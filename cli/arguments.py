@@ -116,7 +116,7 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     add("data", metavar="DATA.csv")
     add("--target", required=True, metavar="COLUMN")
     add("--degree", required=True, type=int, metavar="N", help="the total degree")
-    add("--inputs", action="append", metavar="A,B", help="default: all other columns")
+    add("--inputs", action="append", metavar="A,B", help="default: all other columns of numbers")
     add("--lower", type=float, metavar="L")
     add("--upper", type=float, metavar="U")
     for shape in SHAPES:

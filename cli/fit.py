@@ -38,6 +38,14 @@ def _names(sheet: Sheet, lists: list[str]) -> list[str]:
     return list(dict.fromkeys(sheet.resolve(part) for part in parts))
 
 
+def _default_inputs(sheet: Sheet, taken: list[str]) -> list[str]:
+    names = [name for name in sheet.names if name not in taken]
+    text = [name for name in names if sheet.is_text(name)]
+    for name in text:
+        note(f"posipoly: note: column {name!r} holds no numbers and is left out")
+    return [name for name in names if name not in text]
+
+
 def _domain(sheet: Sheet, sides: list[str] | None, inputs: list[str]) -> dict[str, Any] | None:
     domain = {}
     for side in sides or ():
@@ -60,7 +68,7 @@ def fit_command(arguments: Namespace) -> int:
     sheet = _read(arguments, arguments.data, [arguments.target])
     target = sheet.resolve(arguments.target)
     others = [target, *([sheet.resolve(arguments.weights)] if arguments.weights else [])]
-    inputs = _names(sheet, arguments.inputs or [name for name in sheet.names if name not in others])
+    inputs = _names(sheet, arguments.inputs or _default_inputs(sheet, others))
     if not inputs or target in inputs:
         raise ValueError(
             f"the inputs must be columns other than {target!r}; the file has {sheet.names}"

@@ -76,15 +76,17 @@ def fit(
     t, unit_box = (data - centre) / half, (box - centre[:, None]) / half[:, None]
     basis = Basis(d, degree)
     whole = Space(basis, np.where(high > low, degree, 0))
-    pinned = lower is not None and upper is not None and upper - lower <= 64 * EPS * abs(upper)
-    caps = degree_caps(0 if pinned else degree, high > low, shapes)
-    space = whole if np.array_equal(caps, whole.caps) else Space(basis, caps)
-
     mean = float(np.average(target, weights=weights))
     level = min(
         max(mean, -math.inf if lower is None else lower), math.inf if upper is None else upper
     )
     scale = float(np.abs(target - level).max()) or abs(level) or 1.0
+    # Between bounds as close as this, round-off could not tell the best fit from a constant.
+    gap = math.inf if lower is None or upper is None else upper - lower
+    caps = degree_caps(
+        0 if gap <= 1e-10 * scale + 64 * EPS * abs(level) else degree, high > low, shapes
+    )
+    space = whole if np.array_equal(caps, whole.caps) else Space(basis, caps)
     objective = compress(whole, t, (target - level) / scale, weights, ridge)
     _warn_unless_unique(objective.rank, whole, names)
     plain = Exchange(whole, objective, [], level, scale).coefficients
@@ -197,7 +199,7 @@ def _warn_unless_unique(rank: int, space: Space, names: inputs.Names) -> None:
 def _sample(
     space: Space, conditions: list[Condition], c: Array, box: Array, rng: np.random.Generator
 ) -> dict[str, float]:
-    """The share of fresh uniform points that break a condition, with Clopper and Pearson's bound."""
+    """The share of fresh uniform points that break a condition, with its Clopper-Pearson bound."""
     from scipy.special import betaincinv
 
     sides, broken, batch = (

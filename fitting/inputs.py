@@ -1,10 +1,12 @@
 """A user's arrays and data frames as tables of finite numbers."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from ..problems.linalg import Array
+from ..problems.memory import require_memory
 from ..problems.names import unknown
 
 Names = tuple[str, ...] | None
@@ -50,6 +52,8 @@ def label(values: Any) -> str | None:
 
 def table(what: str, values: Any, wanted: Names = None) -> tuple[Array, Names]:
     """Rows by columns, and the columns' names if they have any. A frame yields those `wanted`."""
+    shape = getattr(values, "shape", ())
+    require_memory(6 * math.prod(shape), f"working on {what}, of shape {shape},")
     if hasattr(values, "columns"):
         keys = list(values.columns)
         if len(set(keys)) < len(keys):

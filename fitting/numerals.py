@@ -9,7 +9,9 @@ _SPACES = " \u00a0\u202f\u2009'\u2019"
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{re.escape(group)}{_SPACES}]\d{{3}})+"
     mark = re.escape(decimal)
-    return re.compile(rf"[-+\u2212]?(?:(?:\d+|{grouped})(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?")
+    return re.compile(
+        rf"[-+\u2212]?(?:(?:\d+|{grouped})(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+\u2212]?\d+)?"
+    )
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

@@ -57,6 +57,14 @@ class Sheet:
             raise ValueError(f"{self.path}: {unknown('column', name, self.names)}")
         return matches[0]
 
+    def is_text(self, name: str) -> bool:
+        """Whether the column holds words, and not one number or mark of a missing one."""
+        place = self.header.index(name)
+        cells = (row[place] for _, row in self.rows)
+        filled = (cell for cell in cells if cell.lower() not in ("", "nan", "na", "n/a"))
+        first = next(filled, "0")
+        return not (_is_number(first) or any(map(_is_number, filled)))
+
     def numbers(self, names: Sequence[str]) -> Array:
         places = [self.header.index(self.resolve(name)) for name in names]
         if self.decimal is None:

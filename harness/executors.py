@@ -106,7 +106,7 @@ class Cluster:
         except ImportError:
             raise ValueError("a cluster needs the extra: pip install 'posipoly[dask]'") from None
         try:
-            self._client = Client(address, timeout=10, set_as_default=False)
+            self._client: Any = Client(address, timeout=10, set_as_default=False)
         except OSError as error:
             raise ValueError(f"no Dask scheduler answers at {address}: {error}") from None
         self._run = uuid.uuid4().hex

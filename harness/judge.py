@@ -66,7 +66,7 @@ class Judge:
 
     def measures(self, c: Array, multipliers: Array | None = None) -> dict[str, float]:
         problem, truth = self.problem, self.truth
-        found = dict.fromkeys(MEASURES, math.nan)
+        found: dict[str, float] = dict.fromkeys(MEASURES, math.nan)
         if len(c) != problem.shape[1] or not np.isfinite(c).all():
             return found
         with np.errstate(all="ignore"):

@@ -72,4 +72,4 @@ def is_farkas_vector(form: Canonical, y: Array) -> bool:
         return False
     y, B, b = y[rows] / y.max(), form.B[rows], form.b[rows]
     left = float(ratio(norm(y @ B), y @ scaled_row_norms(B)))
-    return left <= NEAR_ROUND_OFF and y @ b > 4 * (left + EPS) * (y @ np.abs(b))
+    return left <= NEAR_ROUND_OFF and bool(y @ b > 4 * (left + EPS) * (y @ np.abs(b)))

@@ -73,19 +73,22 @@ class Sweep:
             tasks = []
             for problem, content in zip(self.problems, contents, strict=True):
                 for contender, identity in identities.items():
-                    attempt = token if self.fresh or not contender.built_in else ""
                     for tolerances in groups[contender]:
-                        key = digest(content, identity, sorted(tolerances), context, attempt)
+                        key = digest(content, identity, sorted(tolerances), context)
                         tasks.append(_Task(key, problem, contender, tolerances))
-            records = self._complete(tasks, executor, progress)
+            records = self._complete(tasks, executor, token, progress)
         self.store.end(run)
         self.provenance = max((r["provenance"] for r in records), key=lambda p: p["date"])
         return [row for record in records for row in flattened(record)]
 
     def _complete(
-        self, tasks: list[_Task], executor: Local | Cluster, progress: Progress
+        self, tasks: list[_Task], executor: Local | Cluster, token: str, progress: Progress
     ) -> list[dict[str, Any]]:
-        records = {task.key: record for task in tasks if (record := self.store.get(task.key))}
+        records = {}
+        for task in tasks:
+            record, lasting = self.store.get(task.key), task.contender.built_in and not self.fresh
+            if record and (lasting or record["provenance"].get("run") == token):
+                records[task.key] = record
         self.reused = sum(len(record["rows"]) for record in records.values())
 
         def jobs() -> Iterator[tuple[tuple[_Task, Judge], Job]]:
@@ -102,6 +105,7 @@ class Sweep:
         for (task, judge), outcome in executor.map(jobs()):
             with pools.limit(limits=1):  # idle BLAS threads spin, and would slow the next solve
                 rows = judge.rows(task.contender.name, outcome, task.tolerances)
-            records[task.key] = self.store.put(task.key, rows, outcome.provenance or own)
+            facts = (outcome.provenance or own) | {"run": token}
+            records[task.key] = self.store.put(task.key, rows, facts)
         progress(len(tasks), len(tasks), "done")
         return [records[task.key] for task in tasks]

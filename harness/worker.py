@@ -50,7 +50,7 @@ class _Session:
         except BaseException as error:
             plain = contender.built_in and isinstance(error, ValueError)
             return str(error) if plain else _describe(error), False
-        return "", contender.built_in or "tolerance" in optional_arguments(solver)
+        return "", isinstance(solver, str) or "tolerance" in optional_arguments(solver)
 
     def solve(
         self, contender: Contender, problem: Problem, options: dict[str, Any], repeat: bool

@@ -89,8 +89,8 @@ def _from_arrays(arrays: dict[str, Any]) -> Problem:
     missing = [key for key in ("PqAlu" if quadratic else "AfBb") if key not in arrays]
     if missing:
         raise ValueError(
-            f"missing key {', '.join(map(repr, missing))}: it holds {', '.join(arrays) or 'nothing'}"
-            ", and a problem needs A, f, B, b or else P, q, A, l, u"
+            f"missing key {', '.join(map(repr, missing))}: a problem needs A, f, B, b or else "
+            f"P, q, A, l, u, and it holds {', '.join(arrays) or 'nothing'}"
         )
     if quadratic:
         P, q, G, lower, upper = (arrays[key] for key in "PqAlu")

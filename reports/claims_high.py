@@ -114,7 +114,7 @@ def _same_error(rows: Table) -> Finding:
     if rows.empty:
         return _NEEDS_FULL
     errors = rows.pivot(index="seed", columns="n", values="l2_error")
-    factors = np.log(errors.drop(columns=3).div(errors[3], axis=0)).abs().to_numpy().ravel()
+    factors = np.abs(np.log(errors.drop(columns=3).div(errors[3], axis=0).to_numpy())).ravel()
     return of_cases(factors <= np.log(1.5)), _by_order(rows, "l2_error", ".1e")
 
 

@@ -30,7 +30,8 @@ CUBIC_RULE = (
 
 def _fivefold(rows: Table, column: str) -> Finding:
     text = "; ".join(
-        f"{name}: {spread(group[column], unit='%')} against {spread(group['plain_' + column], unit='%')}"
+        f"{name}: {spread(group[column], unit='%')} "
+        f"against {spread(group['plain_' + column], unit='%')}"
         for name, group in rows.groupby("problem", sort=False)
     )
     return of_cases(rows[column] <= rows["plain_" + column] / 5), text

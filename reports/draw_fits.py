@@ -37,7 +37,7 @@ def point_sets(table: Table, points: Table) -> Figure:
         for panel in (axes[i], axes[i + 3]):
             _lines(panel, rows)
             panel.plot(x, 0 * x, "o", color=CONSTRAINED, markersize=3, label="constraint points")
-        deepest = rows.loc[rows["constrained"].idxmin()]
+        deepest = rows.iloc[int(rows["constrained"].to_numpy().argmin())]
         left = float(np.clip(deepest["x"] - 0.15, -1.01, 0.71))
         reach = 1.4 * max(abs(deepest["constrained"]), 0.02)
         axes[i + 3].set(xlim=(left, left + 0.3), ylim=(-reach, reach), title="zoom")
@@ -55,7 +55,7 @@ def contours(table: Table) -> Figure:
     levels = np.concatenate([-np.logspace(0, -5, 11), [0], np.logspace(-5, 0, 11)])
     colours = {"levels": levels, "cmap": "RdBu", "norm": SymLogNorm(1e-6, vmin=-2, vmax=2)}
     titles = {"target": "Target", "plain": "Plain least squares", "constrained": "Constrained"}
-    filled = None
+    filled: Any = None
     for panel, (column, title) in zip(axes, titles.items(), strict=True):
         z = grids[column].to_numpy()
         filled = panel.contourf(x, y, z.clip(-1, 1), **colours)

@@ -27,14 +27,14 @@ def draw_model(
     with styled():
         figure, (axes,) = panels(1, 1, 4.5, 7.0)
         if len(names) == 2 and (np.diff(model.domain) > 0).all():
-            u, v = np.meshgrid(*(np.linspace(*side, 200) for side in model.domain))
+            u, v = np.meshgrid(*(np.linspace(low, high, 200) for low, high in model.domain))
             z = model(np.column_stack([u.ravel(), v.ravel()])).reshape(u.shape)
             figure.colorbar(axes.contourf(u, v, z, 14, cmap="cividis"), label=f"fitted {target}")
             axes.plot(*x.T, "o", color="white", markeredgecolor="black", markersize=3, label="data")
             axes.set(xlabel=names[0], ylabel=names[1])
         else:
             if len(names) == 1:
-                grid = np.linspace(*model.domain[0], 2000)
+                grid = np.linspace(model.domain[0, 0], model.domain[0, 1], 2000)
                 axes.plot(x[:, 0], y, ".", color="#555555", label="data")
                 axes.plot(grid, plain(grid), ":", color=PLAIN, label="plain least squares")
                 axes.plot(grid, model(grid), color=CONSTRAINED, label="fit")

@@ -112,7 +112,8 @@ _PLATES = (
         "dimensions",
         draw_sweeps.dimensions,
         ("dimension-sweep",),
-        f"Iterations against the dimension, for the corner peak with n = 2 and K = C = 2,000.{_RULE}",
+        f"Iterations against the dimension, for the corner peak with n = 2 and "
+        f"K = C = 2,000.{_RULE}",
     ),
     Plate(
         "everywhere",

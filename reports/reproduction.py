@@ -47,7 +47,7 @@ def reproduce(
     tables = {}
     for name, points in wanted.items():
         write_csv(notebook.table(points), out / "data" / f"{name}.csv")
-        tables[name] = pd.read_csv(out / "data" / f"{name}.csv", float_precision="round_trip")
+        tables[name] = pd.read_csv(out / "data" / f"{name}.csv")
     claims = judge_claims(tables)
     write_csv(claims[["claim", "paper", "measured", "verdict"]], out / "claims.csv")
     write_csv(claims[["claim", "rule"]], out / "data" / "claim-rules.csv")

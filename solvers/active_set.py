@@ -218,7 +218,7 @@ def _advance(
                         multipliers[active[j]] = max(-y[j], 0.0)
                     return _INFEASIBLE, size, steps
             full = violation / length**2 if independent else np.inf
-            t, fresh = min(full, limit), False
+            t, fresh = float(min(full, limit)), False
             _add_multiple(lam, -t, y, size)
             gained += t
             if independent:

@@ -47,6 +47,8 @@ def _candidates(form: Canonical, settings: Settings) -> Iterator[Result]:
     """Answers from the fastest route to the surest, each starting where the last one ended."""
     (C, n), guess, deadline = form.B.shape, settings.warm_start, settings.deadline
     budget = sys.maxsize if settings.max_iterations is None else settings.max_iterations
+    if time.perf_counter() > deadline:  # the factorisation has used it up
+        yield Result(Status.TIME_LIMIT, form.unwhiten(form.g), np.zeros(C), 0)
     trusted = form.condition < _WHITENING_LIMIT
     large = C * n * n > _LARGE
     violated = np.count_nonzero(matvec(form.B, form.unwhiten(form.g)) < form.b) if large else 0
@@ -119,7 +121,9 @@ def _spread_worst(violations: Array, count: int) -> Array:
     return np.unique(runs[np.arange(count), violations[runs].argmax(axis=1)])
 
 
-def _last_resort(form: Canonical, settings: Settings, ray: Array | None, attempt: Result | None) -> Result:
+def _last_resort(
+    form: Canonical, settings: Settings, ray: Array | None, attempt: Result | None
+) -> Result:
     """Constraints may conflict only because A's row space is blurred. Then give way by the blur."""
     unknown = attempt or Result(Status.FAILED, np.full(len(form.g), np.nan), None, 0)
     unknown.status = Status.FAILED

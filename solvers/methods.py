@@ -68,12 +68,12 @@ def restarted_fista(dual: Dual, u: Array) -> Iterator[Iterate]:
     G(u⁺) - G(u) is taken as (u⁺ - u)·(∇G(u⁺) + ∇G(u)) / 2, which is exact for a quadratic and,
     unlike the difference of the two values, is not lost in round-off.
     """
-    return _accelerated(dual, u, lambda move, gradients, _: move @ gradients > 0)
+    return _accelerated(dual, u, lambda move, gradients, _: float(move @ gradients) > 0)
 
 
 def gradient_restarted_fista(dual: Dual, u: Array) -> Iterator[Iterate]:
     """Test (B): restart when the move runs up the projected gradient, (p - u⁺)·(u⁺ - u) > 0."""
-    return _accelerated(dual, u, lambda move, _, uphill: move @ uphill > 0)
+    return _accelerated(dual, u, lambda move, _, uphill: float(move @ uphill) > 0)
 
 
 def fixed_restart_fista(dual: Dual, u: Array, *, period: int | None = None) -> Iterator[Iterate]:

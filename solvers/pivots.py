@@ -9,7 +9,7 @@ from scipy.linalg import blas, lapack
 from ..problems.linalg import EPS, Array, matvec, norm, upper_gram
 from .result import Nearest, Status
 
-_ROUNDS = (30, 150)  # first-order steps before each try at pivoting
+_COLD, _WARM = (30, 150), (5, 150)  # first-order steps before each try at pivoting
 _PIVOTS = 12
 
 
@@ -23,8 +23,8 @@ def nearest_by_pivots(
     """
     H, r = upper_gram(W), b - matvec(W, g)
     lam = np.zeros(len(b)) if guess is None else guess
-    steps, status = 0, Status.FAILED
-    for count in _ROUNDS:
+    steps = 0
+    for count in _COLD if guess is None else _WARM:
         count = min(count, max_steps - steps)
         lam, steps = _descend(H, r, lam, count), steps + count
         rows, fewest, setbacks = lam > 0, len(b) + 1, 0
@@ -35,8 +35,8 @@ def nearest_by_pivots(
             steps += 1
             chosen = np.flatnonzero(rows)
             factor, failed = lapack.dpotrf(H.T[chosen].take(chosen, axis=1).T, overwrite_a=1)
-            if failed or len(chosen) == 0:
-                break
+            if failed or len(chosen) == 0:  # dependent rows, which more steps will not part
+                return Nearest(Status.FAILED, g + matvec(W.T, lam), lam, steps)
             trial = np.zeros(len(b))
             trial[chosen] = lapack.dpotrs(factor, r[chosen])[0]
             slack = blas.dsymv(1.0, H, trial, beta=-1.0, y=r)
@@ -52,7 +52,7 @@ def nearest_by_pivots(
             if setbacks > 2:
                 break
             rows, fewest = rows ^ wrong, min(fewest, wrong.sum())
-    return Nearest(status, g + matvec(W.T, lam), lam, steps)
+    return Nearest(Status.FAILED, g + matvec(W.T, lam), lam, steps)
 
 
 def _descend(H: Array, r: Array, lam: Array, count: int) -> Array:
