@@ -113,7 +113,7 @@ def fit_command(arguments: Namespace) -> int:
 
 
 def _show_fit(model: FittedPolynomial, rows: int, weight: float) -> None:
-    names = model.input_names or ()
+    names = list(model.input_names or ())
     print(
         plain(f"{model.target_name} from {', '.join(names)}: {rows:,} rows, degree {model.degree}")
     )

@@ -64,7 +64,7 @@ def _random_points(box: Array, rng: np.random.Generator) -> Array:
 
 def _descend(space: Space, q: Array, box: Array, points: Array) -> Array:
     """Damped Newton steps within the box, from all points at once."""
-    moving, d = space.moving, len(space.moving)
+    moving, d = space.moving.tolist(), len(space.moving)
     low, high = box[moving].T
     q = q / (np.abs(q).max() or 1.0)
     slopes = [space.derivative(axis) @ q for axis in moving]

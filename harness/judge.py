@@ -136,10 +136,10 @@ class Judge:
                 f"row {row} of Bc >= b falls short by {-slack[row]:.3g}"
             )
         if not found["error"] <= allowed:
-            best = self.problem.objective(truth.coefficients)
+            excess = found["objective"] - self.problem.objective(truth.coefficients)
             return "not optimal", (
                 f"feasible but not optimal: {found['error']:.1e} from the optimum, relative; "
-                f"objective {found['objective']:.10g} against {best:.10g}"
+                f"objective {found['objective']:.10g} is off by {excess:.1e}"
             )
         if found["dual_error"] > allowed:
             return "wrong multipliers", (

@@ -18,12 +18,11 @@ from .verdicts import (
     spread,
 )
 
-Table = pd.DataFrame
 _LARGEST = max(FULL.ten_counts)
 _NEEDS_FULL = (Verdict.NOT_RUN, f"it needs C up to {_LARGEST:,}: use --full")
 
 
-def _by_order(rows: Table, column: str, style: str, unit: str = "") -> str:
+def _by_order(rows: pd.DataFrame, column: str, style: str, unit: str = "") -> str:
     """The spread over seeds for each n, with the seeds that have no optimum counted."""
     parts = []
     for n, group in rows.groupby("n"):
@@ -34,7 +33,7 @@ def _by_order(rows: Table, column: str, style: str, unit: str = "") -> str:
     return "; ".join(parts)
 
 
-def _laws(rows: Table, column: str) -> tuple[list[Exponent], str]:
+def _laws(rows: pd.DataFrame, column: str) -> tuple[list[Exponent], str]:
     done = rows[rows["status"] == "solved"]
     laws = {n: exponent(group["C"], group[column]) for n, group in done.groupby("n")}
     text = "; ".join(f"n={n}: {law}" for n, law in laws.items())
@@ -43,7 +42,7 @@ def _laws(rows: Table, column: str) -> tuple[list[Exponent], str]:
     return list(laws.values()), f"exponents for C <= {rows['C'].max():,}: {text}{note}"
 
 
-def _steps(rows: Table) -> pd.Series:
+def _steps(rows: pd.DataFrame) -> pd.Series:
     """Iterations to the paper's rule; infinity where it was not met."""
     return rows["iterations"].where(rows["status"] == "solved", np.inf).astype(float)
 
@@ -55,7 +54,7 @@ def _steps(rows: Table) -> pd.Series:
     "10d-sweep",
     "100d-sweep",
 )
-def _sizes(ten: Table, hundreds: Table) -> Finding:
+def _sizes(ten: pd.DataFrame, hundreds: pd.DataFrame) -> Finding:
     found = [*ten.groupby("n")["N"].first(), *hundreds.groupby("d")["N"].first()]
     stated = (286, 1001, 3003, 8008, 19448, 43758, 5151, 20301)
     return of_cases(np.equal(found, stated)), ", ".join(map(str, found))
@@ -67,7 +66,7 @@ def _sizes(ten: Table, hundreds: Table) -> Finding:
     "At C = 12,000 it is at most 1% for every n and seed. An infeasible problem fails.",
     "10d-sweep",
 )
-def _to_zero(rows: Table) -> Finding:
+def _to_zero(rows: pd.DataFrame) -> Finding:
     rows = rows[rows["C"] == _LARGEST]
     if rows.empty:
         return _NEEDS_FULL
@@ -80,7 +79,7 @@ def _to_zero(rows: Table) -> Finding:
     "Every run is in that range; partly if at least half are.",
     "10d-sweep",
 )
-def _error_range(rows: Table) -> Finding:
+def _error_range(rows: pd.DataFrame) -> Finding:
     inside = rows["l2_error"].between(2e-6, 1.2e-5)
     seeds = rows.groupby("seed")["l2_error"]
     text = "; ".join(f"seed {seed}: {spread(errors, '.1e')}" for seed, errors in seeds)
@@ -94,7 +93,7 @@ def _error_range(rows: Table) -> Finding:
     "C = 8,000 to 12,000.",
     "10d-sweep",
 )
-def _settles(rows: Table) -> Finding:
+def _settles(rows: pd.DataFrame) -> Finding:
     if rows["C"].max() < _LARGEST:
         return _NEEDS_FULL
     errors = rows.pivot(index=["n", "seed"], columns="C", values="l2_error")
@@ -109,7 +108,7 @@ def _settles(rows: Table) -> Finding:
     "At C = 12,000, for every seed, each n > 3 is within a factor 1.5 of n = 3.",
     "10d-sweep",
 )
-def _same_error(rows: Table) -> Finding:
+def _same_error(rows: pd.DataFrame) -> Finding:
     rows = rows[rows["C"] == _LARGEST]
     if rows.empty:
         return _NEEDS_FULL
@@ -134,7 +133,7 @@ claim(
     "sine-convergence",
     "10d-convergence",
 )
-def _tuning(sine: Table, ten: Table) -> Finding:
+def _tuning(sine: pd.DataFrame, ten: pd.DataFrame) -> Finding:
     holds, parts = [], []
     for label, curves in (("sine", sine), ("d=10", ten)):
         steps = steps_by_solver(curves, 1e-10)
@@ -153,13 +152,13 @@ def _tuning(sine: Table, ten: Table) -> Finding:
     f"For every n: {LINEAR_RULE[0].lower()}{LINEAR_RULE[1:-1]} for some n.",
     "10d-sweep",
 )
-def _linear_in_c(rows: Table) -> Finding:
+def _linear_in_c(rows: pd.DataFrame) -> Finding:
     laws, text = _laws(rows, "iterations")
     return linear(laws), text
 
 
 @claim("d=10: time grows as O(C³)", "O(C³) in all", f"For every n. {CUBIC_RULE}", "10d-sweep")
-def _cubic(rows: Table) -> Finding:
+def _cubic(rows: pd.DataFrame) -> Finding:
     laws, text = _laws(rows, "solve_seconds")
     return at_most(laws, 3.25), text
 
@@ -171,7 +170,7 @@ def _cubic(rows: Table) -> Finding:
     "and seed; partly if in at least half.",
     "10d-sweep",
 )
-def _higher_is_quicker(rows: Table) -> Finding:
+def _higher_is_quicker(rows: pd.DataFrame) -> Finding:
     rows = rows.assign(steps=_steps(rows))[rows["optimum"] != "infeasible"]
     steps = rows.pivot(index=["C", "seed"], columns="n", values="steps")
     changes = steps.diff(axis=1).to_numpy().ravel()
@@ -186,7 +185,7 @@ def _higher_is_quicker(rows: Table) -> Finding:
     "Every run with C from 500 to 2,000 takes under 1,000 steps.",
     "100d-sweep",
 )
-def _few_hundred(rows: Table) -> Finding:
+def _few_hundred(rows: pd.DataFrame) -> Finding:
     rows = rows[rows["C"].between(500, 2000)]
     text = "; ".join(
         f"d={d}: {spread(_steps(group), '.0f')} steps, with "
@@ -202,7 +201,7 @@ def _few_hundred(rows: Table) -> Finding:
     "At every d < 100 the median over seeds is at least twice the median for d >= 100.",
     "dimension-sweep",
 )
-def _high_is_quicker(rows: Table) -> Finding:
+def _high_is_quicker(rows: pd.DataFrame) -> Finding:
     steps, high = _steps(rows), rows["d"] >= 100
     low = steps[~high].groupby(rows["d"])
     text = ", ".join(f"d={d}: {spread(values, '.0f')}" for d, values in low)
@@ -216,7 +215,7 @@ def _high_is_quicker(rows: Table) -> Finding:
     "The medians over seeds for d >= 100 are within a factor 1.5; partly if within 2.",
     "dimension-sweep",
 )
-def _insensitive(rows: Table) -> Finding:
+def _insensitive(rows: pd.DataFrame) -> Finding:
     rows = rows[rows["d"] >= 100]
     medians = _steps(rows).groupby(rows["d"]).median()
     factor = medians.max() / medians.min()

@@ -17,7 +17,6 @@ from .verdicts import (
     spread,
 )
 
-Table = pd.DataFrame
 _FIVEFOLD = "The share of test points past a bound is at most a fifth of the plain fit's."
 FASTEST_RULE = (
     "Of the paper's six methods, r-FISTA is the first to stay below a relative error of 1e-10."
@@ -28,7 +27,7 @@ CUBIC_RULE = (
 )
 
 
-def _fivefold(rows: Table, column: str) -> Finding:
+def _fivefold(rows: pd.DataFrame, column: str) -> Finding:
     text = "; ".join(
         f"{name}: {spread(group[column], unit='%')} "
         f"against {spread(group['plain_' + column], unit='%')}"
@@ -37,7 +36,7 @@ def _fivefold(rows: Table, column: str) -> Finding:
     return of_cases(rows[column] <= rows["plain_" + column] / 5), text
 
 
-def steps_by_solver(curves: Table, level: float) -> Table:
+def steps_by_solver(curves: pd.DataFrame, level: float) -> pd.DataFrame:
     """Seeds by solvers: the step from which the relative error stays below `level`."""
     steps = curves.groupby(["seed", "solver"], sort=False)[["step", "relative_error"]].apply(
         lambda run: steps_to(run["step"], run["relative_error"], level)
@@ -45,18 +44,18 @@ def steps_by_solver(curves: Table, level: float) -> Table:
     return steps.unstack()
 
 
-def fastest(curves: Table) -> Finding:
+def fastest(curves: pd.DataFrame) -> Finding:
     steps = steps_by_solver(curves, 1e-10)[list(PAPER_METHODS)]
     text = ", ".join(f"{solver} {spread(steps[solver], '.0f')}" for solver in steps)
     wins = steps["r-fista"] < steps.drop(columns="r-fista").min(axis=1)
     return of_cases(wins), f"steps, of {curves['step'].max():,} run: {text}"
 
 
-def _run(curves: Table, solver: str) -> Table:
+def _run(curves: pd.DataFrame, solver: str) -> pd.DataFrame:
     return curves[curves["solver"] == solver]
 
 
-def _sweep(rows: Table, key: str) -> Table:
+def _sweep(rows: pd.DataFrame, key: str) -> pd.DataFrame:
     return rows[(rows["sweep"] == key) & (rows["status"] == "solved")]
 
 
@@ -66,7 +65,7 @@ def _sweep(rows: Table, key: str) -> Table:
     _FIVEFOLD,
     "quality-1d",
 )
-def _nearly_positive(rows: Table) -> Finding:
+def _nearly_positive(rows: pd.DataFrame) -> Finding:
     return _fivefold(rows[~rows["problem"].str.startswith("step")], "negative_percent")
 
 
@@ -77,7 +76,7 @@ def _nearly_positive(rows: Table) -> Finding:
     "than with log n.",
     "runge-degrees",
 )
-def _exponential(rows: Table) -> Finding:
+def _exponential(rows: pd.DataFrame) -> Finding:
     holds, parts = [], []
     for label, column in (("plain", "plain_l2_error"), ("constrained", "l2_error")):
         logs = np.log(rows[column])
@@ -94,7 +93,7 @@ def _exponential(rows: Table) -> Finding:
     "The ratio of the errors is between 1 and 1.5 for n <= 10, and within 5% of 1 at n = 40.",
     "runge-degrees",
 )
-def _price(rows: Table) -> Finding:
+def _price(rows: pd.DataFrame) -> Finding:
     ratio = (rows["l2_error"] / rows["plain_l2_error"]).set_axis(rows["n"])
     low = ratio[ratio.index <= 10]
     text = f"ratio {spread(low)} for n <= 10, and {ratio[40]:.3f} at n = 40"
@@ -108,7 +107,7 @@ def _price(rows: Table) -> Finding:
     "fit's is always 0.",
     "runge-degrees",
 )
-def _less_negative(rows: Table) -> Finding:
+def _less_negative(rows: pd.DataFrame) -> Finding:
     plain, ours = rows["plain_negative_at_points_percent"], rows["negative_at_points_percent"]
     low, high = plain[rows["n"] <= 10].mean(), plain[rows["n"] > 30].mean()
     text = f"plain: {low:.1f}% falling to {high:.1f}%; constrained: {spread(ours, unit='%')}"
@@ -121,7 +120,7 @@ def _less_negative(rows: Table) -> Finding:
     "The Chebyshev fit and each random one are within 10% of the equidistant fit, in L2.",
     "runge-point-quality",
 )
-def _layouts(rows: Table) -> Finding:
+def _layouts(rows: pd.DataFrame) -> Finding:
     rows = rows[~rows["problem"].str.endswith("equidistant")]
     groups = rows.groupby("problem")["difference_percent"]
     text = "; ".join(f"{str(k).split('-')[-1]}: {spread(v, '.2g', '%')}" for k, v in groups)
@@ -134,7 +133,7 @@ def _layouts(rows: Table) -> Finding:
     "Every layout and seed leaves some test points negative.",
     "runge-point-quality",
 )
-def _dips(rows: Table) -> Finding:
+def _dips(rows: pd.DataFrame) -> Finding:
     shares = rows["negative_percent"]
     return of_cases(shares > 0), f"{spread(shares, unit='%')} of the test points are negative"
 
@@ -145,7 +144,7 @@ def _dips(rows: Table) -> Finding:
     "|c - c*| stays below 1e-13 from step 900 at the latest; partly if from step 1,800.",
     "sine-convergence",
 )
-def _six_hundred(curves: Table) -> Finding:
+def _six_hundred(curves: pd.DataFrame) -> Finding:
     run = _run(curves, "r-fista")
     steps = steps_to(run["step"], run["error"], 1e-13)
     text = f"{spread([steps], '.0f')} steps; the error at step 600 is "
@@ -169,7 +168,7 @@ claim(
     "times the digits of the quarter before (2 is linear, 1 a power of k); for PDHG, less.",
     "sine-convergence",
 )
-def _linear_rates(curves: Table) -> Finding:
+def _linear_rates(curves: pd.DataFrame) -> Finding:
     runs = {solver: _run(curves, solver) for solver in PAPER_METHODS}
     growth = {s: rate_growth(run["step"], run["error"], 1e-13) for s, run in runs.items()}
     holds = [value < 1.5 if solver == "pdhg" else value >= 1.5 for solver, value in growth.items()]
@@ -182,7 +181,7 @@ def _linear_rates(curves: Table) -> Finding:
     "Its largest error from step 5,000 on is above FISTA's.",
     "sine-convergence",
 )
-def _v_fista(curves: Table) -> Finding:
+def _v_fista(curves: pd.DataFrame) -> Finding:
     runs = (_run(curves, "v-fista"), _run(curves, "fista"))
     v, plain = (np.interp(5000, run["step"], envelope(run["error"])) for run in runs)
     return of_cases([v > plain]), f"v-FISTA {v:.1e}, FISTA {plain:.1e}"
@@ -194,7 +193,7 @@ def _v_fista(curves: Table) -> Finding:
     "The computed κ is at least 1e16. Beyond that, its value is round-off.",
     "sine-condition",
 )
-def _condition(rows: Table) -> Finding:
+def _condition(rows: pd.DataFrame) -> Finding:
     row = rows.iloc[0]
     text = (
         f"{row['condition']:.1e}; with rank {row['rank']} of {row['order']} the true κ is infinite"
@@ -208,14 +207,14 @@ def _condition(rows: Table) -> Finding:
     LINEAR_RULE,
     "sine-sweeps",
 )
-def _linear_in_c(rows: Table) -> Finding:
+def _linear_in_c(rows: pd.DataFrame) -> Finding:
     rows = _sweep(rows[rows["C"].isin(LAW_COUNTS)], "C")
     law = exponent(rows["C"], rows["iterations"])
     return linear([law]), f"exponent {law}, from {len(rows)} values of C"
 
 
 @claim("1-D: time grows as O(C³)", "O(C³) in all", CUBIC_RULE, "sine-sweeps")
-def _cubic(rows: Table) -> Finding:
+def _cubic(rows: pd.DataFrame) -> Finding:
     rows = _sweep(rows[rows["C"].isin(LAW_COUNTS)], "C")
     law = exponent(rows["C"], rows["solve_seconds"])
     return at_most([law], 3.25), f"exponent {law}; a step here costs O(CN), not O(C²)"
@@ -227,7 +226,7 @@ def _cubic(rows: Table) -> Finding:
     "Both exponents' 95% intervals end below 0.25; partly if one begins below.",
     "sine-sweeps",
 )
-def _flat(rows: Table) -> Finding:
+def _flat(rows: pd.DataFrame) -> Finding:
     sweeps = {key: _sweep(rows, key) for key in "Kn"}
     laws = {key: exponent(sweep[key], sweep["iterations"]) for key, sweep in sweeps.items()}
     text = "; ".join(
@@ -243,7 +242,7 @@ def _flat(rows: Table) -> Finding:
     "The last C with a negative test point is at most 97; partly if at most 107.",
     "sine-sweeps",
 )
-def _ninety_seven(rows: Table) -> Finding:
+def _ninety_seven(rows: pd.DataFrame) -> Finding:
     rows = rows[rows["sweep"] == "C"]
     last = max(rows["C"][rows["negative_percent"] > 0], default=0)
     return graded(
@@ -257,7 +256,7 @@ def _ninety_seven(rows: Table) -> Finding:
     _FIVEFOLD,
     "quality-1d",
 )
-def _nearly_bounded(rows: Table) -> Finding:
+def _nearly_bounded(rows: pd.DataFrame) -> Finding:
     return _fivefold(rows[rows["problem"].str.startswith("step")], "out_of_bounds_percent")
 
 
@@ -267,5 +266,5 @@ def _nearly_bounded(rows: Table) -> Finding:
     _FIVEFOLD,
     "quality-2d",
 )
-def _planar(rows: Table) -> Finding:
+def _planar(rows: pd.DataFrame) -> Finding:
     return _fivefold(rows, "negative_percent")

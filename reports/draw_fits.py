@@ -9,10 +9,8 @@ from matplotlib.figure import Figure
 
 from .style import CONSTRAINED, EVERYWHERE, PLAIN, TARGET, legend_below, panels
 
-Table = pd.DataFrame
 
-
-def _lines(axes: Any, rows: Table) -> None:
+def _lines(axes: Any, rows: pd.DataFrame) -> None:
     axes.plot(rows["x"], rows["target"], color=TARGET, linewidth=1, label="target")
     axes.plot(rows["x"], rows["plain"], ":", color=PLAIN, label="plain least squares")
     axes.plot(rows["x"], rows["constrained"], "--", color=CONSTRAINED, label="constrained")
@@ -20,7 +18,7 @@ def _lines(axes: Any, rows: Table) -> None:
     axes.set(xlabel="$x$", ylabel="value")
 
 
-def curves(table: Table) -> Figure:
+def curves(table: pd.DataFrame) -> Figure:
     figure, axes = panels(1, 2, 3.5)
     for panel, (name, rows) in zip(axes, table.groupby("problem", sort=False), strict=True):
         _lines(panel, rows)
@@ -29,7 +27,7 @@ def curves(table: Table) -> Figure:
     return figure
 
 
-def point_sets(table: Table, points: Table) -> Figure:
+def point_sets(table: pd.DataFrame, points: pd.DataFrame) -> Figure:
     """Each layout's fit, and below it a zoom on its deepest dip."""
     figure, axes = panels(2, 3, 2.7)
     for i, (name, rows) in enumerate(table.groupby("problem", sort=False)):
@@ -48,7 +46,7 @@ def point_sets(table: Table, points: Table) -> Figure:
     return figure
 
 
-def contours(table: Table) -> Figure:
+def contours(table: pd.DataFrame) -> Figure:
     figure, axes = panels(1, 3, 3.0)
     grids = table.pivot(index="y", columns="x")
     x, y = grids["target"].columns, grids.index
@@ -72,7 +70,7 @@ def contours(table: Table) -> Figure:
     return figure
 
 
-def degrees(table: Table) -> Figure:
+def degrees(table: pd.DataFrame) -> Figure:
     figure, (error, share) = panels(1, 2, 3.5)
     for prefix, look, colour, label in (
         ("plain_", "s:", PLAIN, "plain least squares"),
@@ -86,7 +84,7 @@ def degrees(table: Table) -> Figure:
     return figure
 
 
-def everywhere(table: Table) -> Figure:
+def everywhere(table: pd.DataFrame) -> Figure:
     figure, axes = panels(1, 4, 4.2)
     columns = {
         "negative_percent": "negative share (%)",

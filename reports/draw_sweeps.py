@@ -13,7 +13,6 @@ from .laws import exponent
 from .plan import LAW_COUNTS, ORDERS
 from .style import CONSTRAINED, legend_below, panels, solver_styles
 
-Table = pd.DataFrame
 _LABELS = {
     "C": "constraints $C$",
     "K": "samples $K$",
@@ -25,7 +24,7 @@ _LABELS = {
 }
 
 
-def convergence(table: Table, steps: int) -> Figure:
+def convergence(table: pd.DataFrame, steps: int) -> Figure:
     figure, (axes,) = panels(1, 1, 4.8)
     table = table[(table["seed"] == table["seed"].min()) & (table["step"] <= steps)]
     styles = solver_styles(list(table["solver"].unique()))
@@ -37,7 +36,7 @@ def convergence(table: Table, steps: int) -> Figure:
     return figure
 
 
-def _series(axes: Any, rows: Table, x: str, y: str, lane: int = 0, **look: Any) -> None:
+def _series(axes: Any, rows: pd.DataFrame, x: str, y: str, lane: int = 0, **look: Any) -> None:
     """The median and the range over seeds. Points without a value are marked, never dropped.
 
     Infeasible points have no value, so they go above the panel, in this series' own lane.
@@ -69,7 +68,7 @@ def _series(axes: Any, rows: Table, x: str, y: str, lane: int = 0, **look: Any) 
     axes.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
 
 
-def sine_sweeps(table: Table) -> Figure:
+def sine_sweeps(table: pd.DataFrame) -> Figure:
     figure, axes = panels(2, 2, 2.9)
     look = {"color": CONSTRAINED, "markersize": 2.5, "linewidth": 0.8}
     cells = (
@@ -95,7 +94,7 @@ def sine_sweeps(table: Table) -> Figure:
     return figure
 
 
-def ten_dimensions(table: Table, *columns: str) -> Figure:
+def ten_dimensions(table: pd.DataFrame, *columns: str) -> Figure:
     figure, axes = panels(1, len(columns), 4.2)
     colours = matplotlib.colormaps["viridis"](np.linspace(0, 0.88, len(ORDERS)))
     for panel, column in zip(axes, columns, strict=True):
@@ -112,7 +111,7 @@ def ten_dimensions(table: Table, *columns: str) -> Figure:
     return figure
 
 
-def hundreds(table: Table, column: str) -> Figure:
+def hundreds(table: pd.DataFrame, column: str) -> Figure:
     figure, axes = panels(1, 2, 3.5)
     looks = {
         "gaussian": {"color": CONSTRAINED, "label": "Gaussian peak $f_4$"},
@@ -131,7 +130,7 @@ def hundreds(table: Table, column: str) -> Figure:
     return figure
 
 
-def dimensions(table: Table) -> Figure:
+def dimensions(table: pd.DataFrame) -> Figure:
     figure, (axes,) = panels(1, 1, 3.8)
     _series(axes, table, "d", "iterations", color=CONSTRAINED, label="median and range over seeds")
     underdetermined = next(d for d in count() if math.comb(d + 2, 2) > 2000)  # n = 2, K = 2000

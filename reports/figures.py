@@ -31,7 +31,8 @@ def _contours(peak: str, sigma: int) -> Plate:
 
 
 def _hundreds(name: str, column: str, what: str) -> Plate:
-    caption = f"{what} against C at d = 100 and 200, with n = 2 and K = 3,000.{_SEEDS}"
+    caption = f"{what} against C at d = 100 and 200, with n = 2 and K = 3,000.{_SEEDS} "
+    caption += "The corner peak, where it is shown, has one seed."
     return Plate(
         f"100d-{name}", partial(draw_sweeps.hundreds, column=column), ("100d-sweep",), caption
     )

@@ -65,7 +65,7 @@ FULL = Plan(
         *(f"{peak}-2d" for peak in PEAKS),
         *("gaussian-10d-n3", "gaussian-10d-n3-wide", "gaussian-10d-n4", "gaussian-100d"),
     ),
-    time_limit=10.0,
+    time_limit=5.0,
 )
 QUICK = Plan(
     name="default",
@@ -76,6 +76,6 @@ QUICK = Plan(
     hundred_counts=(100, 500, 1000),
     hundred_targets=("gaussian",),
     dimensions=(2, 5, 10, 30, 50, 70, 100, 200, 280),
-    timed_problems=("sine-n5", "sine-n20", "gaussian-2d", "gaussian-10d-n3"),
+    timed_problems=("runge-n10", "sine-n5", "sine-n20", "gaussian-2d", "gaussian-10d-n3"),
     time_limit=1.0,
 )

@@ -91,7 +91,8 @@ def studies(plan: Plan) -> dict[str, list[Point]]:
             for target in plan.hundred_targets
             for d in (100, 200)
             for C in plan.hundred_counts
-            for seed in plan.seeds
+            # Both targets are numerically zero, so one seed shows that the second changes nothing.
+            for seed in (plan.seeds if target == "gaussian" else plan.seeds[:1])
         ],
         "dimension-sweep": [
             _point(measure.paper_run, "corner-sweep", judged=False, d=d, seed=seed)

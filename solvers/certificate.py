@@ -164,4 +164,4 @@ def proves_infeasible(form: Canonical, y: Array) -> bool:
     for units in (1.0, form.column_norms):
         terms = row_norms(B / units) @ y
         left = max(left, norm(combination / units) / terms if terms else 0.0)
-    return left <= ROUND_OFF and bool(margin > (8 * left + 8 * EPS) * (np.abs(b) @ y))
+    return bool(left <= ROUND_OFF and margin > (8 * left + 8 * EPS) * (np.abs(b) @ y))
