@@ -17,6 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from posipoly.fitting import fit
 from posipoly.harness.bench import Bench, Job, Limits
 from posipoly.harness.contenders import contender
 from posipoly.harness.judge import Judge
@@ -101,26 +102,29 @@ class Race:
             runs[solver] = [self._once(judge, solver, 1.5 * best if racing else 120.0)]
             best = min(best, runs[solver][0]) if racing else best
         close = [s for s in solvers if not (cut and s in PEERS and runs[s][0] > 1.5 * best)]
-        for _ in range(self.rounds - 1):
+        slow = max(runs[solver][0] for solver in close) > 3
+        for _ in range(2 if slow else self.rounds - 1):
             for solver in close:
                 runs[solver].append(self._once(judge, solver, 120.0))
         return {solver: statistics.median(times) for solver, times in runs.items()}
 
-    def against_peers(self, problems: dict[str, Callable[[], Problem]]) -> None:
+    def against_peers(self, problems: dict[str, Callable[[], Problem]], *peers: str) -> None:
         _head("problem", "auto", "fastest peer", "its time", "auto is faster by")
         ratios = []
         for name, build in problems.items():
-            times = self.times(build(), "auto", *PEERS)
-            peer = min(PEERS, key=times.__getitem__)
+            times = self.times(build(), "auto", *peers)
+            peer = min(peers, key=times.__getitem__)
             ratios.append(times[peer] / times["auto"])
             _row(name, duration(times["auto"]), peer, duration(times[peer]), f"{ratios[-1]:.1f}")
         _row("geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.1f}")
 
     def dense(self) -> None:
-        self.against_peers({name: lambda name=name: get_problem(name) for name in DENSE})
+        self.against_peers({name: lambda name=name: get_problem(name) for name in DENSE}, *PEERS)
 
     def reduced(self) -> None:
-        self.against_peers({name: lambda name=name: reduced(name) for name in REDUCED})
+        """Peers take seconds here, so each runs at its quicker setting only."""
+        peers = [peer for peer in PEERS if "margin" in peer]
+        self.against_peers({name: lambda name=name: reduced(name) for name in REDUCED}, *peers)
 
     def small(self) -> None:
         _head("problem", "auto", "DAQP", "auto / DAQP", "faster CVXPY", "CVXPY / auto")
@@ -170,6 +174,21 @@ class Race:
         for name in ("gaussian-200d", "gaussian-10d-n8"):
             _row(name, f"{peak_memory(name, 'r-fista') / 1e9:.2f} GB")
 
+    def rows(self) -> None:
+        ours, numpy = million_rows()
+        _head("a million rows, degree 20", "time", "against NumPy")
+        _row("`fit` with `lower=0`", duration(ours), f"{ours / numpy:.2f}")
+        _row("`numpy.polynomial.Legendre.fit`", duration(numpy), "")
+
+
+def million_rows() -> tuple[float, float]:
+    """Seconds for a fit whose bound is active, and for NumPy's unconstrained one."""
+    rng = np.random.default_rng(0)
+    x = rng.uniform(0, 1, 10**6)
+    y = np.maximum(np.sin(9 * x), 0) + 0.1 * rng.standard_normal(len(x))
+    ours = _median_seconds(lambda: fit(x, y, 20, lower=0), 5)
+    return ours, _median_seconds(lambda: np.polynomial.Legendre.fit(x, y, 20), 5)
+
 
 def _matrix_flops(problem: Problem) -> float:
     """Of the kernel, its Cholesky factor, two triangular solves, the dual matrix and the lift."""
@@ -190,7 +209,7 @@ def _head(*cells: str) -> None:
 
 
 def main() -> None:
-    parts = ("dense", "reduced", "small", "formed", "large", "tall", "memory")
+    parts = ("dense", "reduced", "small", "formed", "large", "tall", "memory", "rows")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", action="append", choices=parts, help="default: all")
     parser.add_argument("--threads", type=int, default=available_cores())

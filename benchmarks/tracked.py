@@ -180,3 +180,20 @@ class Race:
     def track_time_against_fastest_peer(self, problem: str) -> float:
         times = self.race.times(self.problem, "auto", "daqp", "piqp")
         return times["auto"] / min(times["daqp"], times["piqp"])
+
+
+class Fit:
+    """A bounded fit to a million rows, over NumPy's unconstrained one. Lower is better."""
+
+    unit, version, timeout = "ratio", VERSION, 300
+
+    def setup(self) -> None:
+        try:
+            from .race import million_rows
+        except ImportError:
+            raise NotImplementedError from None
+        self.measure = million_rows
+
+    def track_time_against_numpy(self) -> float:
+        ours, numpy = self.measure()
+        return ours / numpy

@@ -88,7 +88,8 @@ def fit(
     )
     space = whole if np.array_equal(caps, whole.caps) else Space(basis, caps)
     objective = compress(whole, t, (target - level) / scale, weights, ridge)
-    _warn_unless_unique(objective.rank, whole, names)
+    if not ridge or objective.rank < len(whole.free):
+        _warn_unless_unique(objective.rank, whole, names)
     plain = Exchange(whole, objective, [], level, scale).coefficients
     if space is not whole:
         objective = compress(space, t, (target - level) / scale, weights, ridge)

@@ -26,6 +26,7 @@ from .kkt import NEAR_ROUND_OFF, conditions, is_farkas_vector
 # Each reference, and the size (C + n) n² up to which it is quick enough to be asked.
 _REFERENCES = (("osqp", 1.2e5), ("cvxpy-clarabel", 1e6), ("daqp", 2.1e9), ("piqp", 2.1e9))
 _REFERENCE_SECONDS = 10.0
+_STEPS = 4000  # enough for a guess at the active set, which is all that polishing needs
 _OWN_SECONDS = 1800.0
 
 
@@ -127,7 +128,7 @@ def _candidates(problem: Problem, form: Canonical) -> Iterator[tuple[str, Result
             continue
         try:
             dense = Problem(safe.A, safe.f, safe.B, safe.b)
-            found = solve(dense, name, 1e-7, _REFERENCE_SECONDS).multipliers
+            found = solve(dense, name, 1e-7, _REFERENCE_SECONDS, max_iterations=_STEPS).multipliers
         except (ValueError, RuntimeError):  # a reference that refuses the data has no answer
             continue
         if found is not None and np.isfinite(found).all():

@@ -52,6 +52,9 @@ class QuadraticProgram(Problem):
         )
         self.arrays = {"P": P, "q": q, "r": r, "A": G, "l": lower, "u": upper}
 
+    def _content(self) -> tuple[Array, ...]:
+        return *super()._content(), self.arrays["r"]  # stored rows report the objective
+
     def objective(self, coefficients: Array) -> float:
         P, q, r = (self.arrays[key] for key in "Pqr")
         return float(coefficients @ (P @ coefficients / 2 + q) + r[0])

@@ -197,6 +197,12 @@ def test_weights_and_ridge():
     np.testing.assert_allclose(fit(X, RAMP, 1, ridge=6)(X), RAMP.mean() + slope * X, atol=1e-14)
 
 
+def test_a_ridge_makes_the_fit_unique():
+    with_constant = np.column_stack([X, 0 * X + 7])
+    found = fit(with_constant, RAMP, 3, ridge=1)(with_constant)  # and does not warn
+    np.testing.assert_allclose(found, fit(X, RAMP, 3, ridge=1)(X), atol=1e-14)
+
+
 def test_the_domain():
     wide, narrow = (fit(X, -X, 3, lower=0, domain=side) for side in ((-3, 3), (-1, 0)))
     assert wide(3 * FINE).min() >= 0

@@ -87,6 +87,12 @@ def test_reduced_export_keeps_the_optimal_value(tmp_path):
     assert value == pytest.approx(problem.objective(solve(problem).coefficients), rel=1e-9)
 
 
+def test_a_changed_constant_is_another_problem(tmp_path):
+    for r in (0, 1):
+        np.savez(tmp_path / f"{r}.npz", **QP, r=r)
+    assert len({read_problem(path).fingerprint() for path in tmp_path.iterdir()}) == 2
+
+
 def test_small_integer_types_do_not_wrap_round(tmp_path):
     arrays = {"P": [[1]], "q": [200], "A": [[1]], "l": [3], "u": [250]}
     scipy.io.savemat(tmp_path / "p.mat", {k: np.array(v, np.uint8) for k, v in arrays.items()})
