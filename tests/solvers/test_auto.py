@@ -94,6 +94,16 @@ def test_routes_for_large_problems(sizes):
     assert solve(planted(**sizes, gap=1e-6)).status == "infeasible"
 
 
+def test_pivots_on_a_pool_take_in_the_rows_that_they_break():
+    rng = np.random.default_rng(0)
+    B, b = rng.normal(size=(1200, 1200)), np.where(np.arange(1200) < 220, 1.0, -1.0)
+    problem = Problem(np.eye(1200), np.zeros(1200), B, b * rng.uniform(0.5, 1, 1200))
+    result = solve(problem)
+    assert np.count_nonzero(result.multipliers[220:]) > 10
+    assert result.iterations < 100
+    np.testing.assert_allclose(result.coefficients, solve(problem, "daqp").coefficients, atol=1e-12)
+
+
 def test_warm_start_makes_added_constraints_cheap():
     first, more = solve(get_problem("gaussian-2d")), get_problem("gaussian-2d:C=3100")
     cold, warm = solve(more), solve(more, warm_start=first)
