@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from ..problems.atomic import atomic_writer
 
@@ -75,6 +76,9 @@ def legend_below(figure: Figure, columns: int = 4) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
+    for label, handle in list(entries.items()):
+        if isinstance(handle, Line2D) and not handle.get_path().vertices.size:
+            entries[label] = entries.pop(label)  # keys to symbols go after the series
     figure.legend(
         entries.values(), entries, loc="outside lower center", ncols=columns, handlelength=3
     )
