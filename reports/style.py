@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -77,7 +78,7 @@ def legend_below(figure: Figure, columns: int = 4) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     for label, handle in list(entries.items()):
-        if isinstance(handle, Line2D) and not handle.get_path().vertices.size:
+        if isinstance(handle, Line2D) and not np.size(handle.get_xdata()):
             entries[label] = entries.pop(label)  # keys to symbols go after the series
     figure.legend(
         entries.values(), entries, loc="outside lower center", ncols=columns, handlelength=3

@@ -57,9 +57,10 @@ def by_pivots(form: Canonical, guess: Array | None, deadline: float, budget: int
             W[new], b[new], factors[new] = _unit_rows(form, form.B[rows], form.b[rows])
         start = None if guess is None else guess[pool] / factors[:size]
         part = nearest_by_pivots(W[:size], b[:size], form.g, start, deadline, budget - found.steps)
-        guess = np.zeros(C)
-        guess[pool] = part.multipliers * factors[:size]
-        found = Nearest(part.status, part.v, guess, found.steps + part.steps)
+        multipliers = np.zeros(C)
+        multipliers[pool] = part.multipliers * factors[:size]
+        found = Nearest(part.status, part.v, multipliers, found.steps + part.steps)
+        guess = found.multipliers
     return found
 
 
