@@ -10,7 +10,7 @@ from ..harness.store import Row, Store
 from ..harness.sweep import Sweep
 from ..problems import Problem
 from ..problems.checks import whole_number
-from ..problems.memory import machine_memory
+from ..problems.memory import usable_memory
 from .display import note, progress_bar
 
 
@@ -37,7 +37,7 @@ def run_sweep(
     jobs, gigabytes = whole_number("--jobs", arguments.jobs, 1), arguments.memory_limit
     limits = Limits(
         default_seconds if arguments.time_limit is None else arguments.time_limit,
-        0.75 * machine_memory() / jobs if gigabytes is None else gigabytes * 1e9,
+        usable_memory() / jobs if gigabytes is None else gigabytes * 1e9,
         max(available_cores() // jobs, 1) if arguments.threads is None else arguments.threads,
         arguments.max_iterations,
     )

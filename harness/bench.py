@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ..problems import Problem
 from ..problems.approximation import Approximation
 from ..problems.checks import positive_number, whole_number
-from ..problems.memory import machine_memory
+from ..problems.memory import usable_memory
 from .contenders import Contender
 from .judge import Outcome, mishap
 from .process import WorkerLostError, WorkerProcess
@@ -21,7 +21,7 @@ class Limits:
     """For each solve. Memory is in bytes, resident, for the worker and its children together."""
 
     seconds: float = 60.0
-    memory: float = field(default_factory=lambda: 0.75 * machine_memory())
+    memory: float = field(default_factory=usable_memory)
     threads: int = field(default_factory=available_cores)
     iterations: int | None = None
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from threadpoolctl import ThreadpoolController
 
 from ..problems import Problem
-from ..problems.checks import positive_number, whole_number
+from ..problems.checks import relative_tolerance, whole_number
 from .bench import Job, Limits, portable
 from .cache import digest
 from .contenders import Contender
@@ -48,8 +48,7 @@ class Sweep:
     def __post_init__(self) -> None:
         whole_number("the number of jobs", self.seats, 1)
         for tolerance in self.tolerances:
-            if not positive_number("the tolerance", tolerance) < 1:
-                raise ValueError(f"the tolerance is relative and must be below 1, not {tolerance}")
+            relative_tolerance("the tolerance", tolerance)
         self.contenders = list(dict.fromkeys(self.contenders))
 
     def run(self, progress: Progress = lambda *_: None) -> list[Row]:

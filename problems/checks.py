@@ -68,3 +68,10 @@ def positive_number(name: str, value: Any) -> float:
     if number <= 0:
         raise ValueError(f"{name} must be positive, not {number:g}")
     return number
+
+
+def relative_tolerance(name: str, value: Any) -> float:
+    number = positive_number(name, value)
+    if number >= 1:
+        raise ValueError(f"{name} is relative and must be below 1, not {value}")
+    return number

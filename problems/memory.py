@@ -10,8 +10,8 @@ class TooLargeError(ValueError):
     """A problem needs more memory than there is, or passes a stated size limit."""
 
 
-def machine_memory() -> int:
-    """Bytes of memory this process may use: the machine's, or its container's if less."""
+def usable_memory() -> int:
+    """Bytes that may be used: three quarters of the machine's, or its container's if less."""
     import psutil
 
     total = psutil.virtual_memory().total
@@ -20,14 +20,14 @@ def machine_memory() -> int:
             total = min(total, int(Path(name).read_text()))
         except (OSError, ValueError):
             continue
-    return total
+    return total * 3 // 4
 
 
 def require_memory(numbers: int, what: str) -> None:
     """Raise TooLargeError unless that many doubles fit in three quarters of memory."""
     if 8 * numbers <= _ALWAYS_FITS:
         return
-    allowed = machine_memory() * 3 // 4
+    allowed = usable_memory()
     if 8 * numbers > allowed:
         needed = f"{8 * numbers / 1e9:.3g} GB" if numbers < 10**300 else "more than 1e290 GB"
         raise TooLargeError(

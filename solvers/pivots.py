@@ -6,7 +6,8 @@ import time
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ..problems.linalg import EPS, Array, matvec, norm, upper_gram
+from ..problems.linalg import Array, matvec, norm, upper_gram
+from .active_set import SLOP
 from .result import Nearest, Status
 
 _COLD, _WARM = (30, 150), (5, 150)  # first-order steps before each try at pivoting
@@ -40,7 +41,7 @@ def nearest_by_pivots(
             trial = np.zeros(len(b))
             trial[chosen] = lapack.dpotrs(factor, r[chosen])[0]
             slack = blas.dsymv(1.0, H, trial, beta=-1.0, y=r)
-            allowed = 16 * EPS * max(norm(g), norm(trial))
+            allowed = SLOP * max(norm(g), norm(trial))
             wrong = np.where(rows, trial < 0, slack < -allowed)
             if not wrong.any():
                 v = g + matvec(W.T, trial)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..problems import Problem
 from ..problems.canonical import Canonical
-from ..problems.checks import positive_number, real_array, whole_number
+from ..problems.checks import positive_number, real_array, relative_tolerance, whole_number
 from ..problems.linalg import Array
 from .auto import auto
 from .registry import SOLVERS, Solver, find_solver, plain_solver
@@ -84,15 +84,14 @@ def solve(
 def _settings(
     entry: Solver, tolerance: float, max_iterations: int | None, stop: str, callback: Any
 ) -> Settings:
-    if not positive_number("tolerance", tolerance) < 1:
-        raise ValueError(f"tolerance is relative and must be below 1, not {tolerance}")
+    tolerance = relative_tolerance("tolerance", tolerance)
     if max_iterations is not None:
         max_iterations = whole_number("max_iterations", max_iterations, 1)
     if stop not in ("certificate", "paper"):
         raise ValueError(f"stop must be 'certificate' or 'paper', not {stop!r}")
     if (stop == "paper" or callback is not None) and not entry.first_order:
         raise ValueError("stop='paper' and callback are for the first-order methods")
-    return Settings(float(tolerance), math.inf, max_iterations, stop == "paper", None, callback)
+    return Settings(tolerance, math.inf, max_iterations, stop == "paper", None, callback)
 
 
 def _start(earlier: Result | Array, rows: int) -> Array | None:
