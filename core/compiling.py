@@ -1,6 +1,8 @@
 """One way to compile a numerical kernel."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -38,4 +40,18 @@ def compiled(function: Any = None, /, *, internal: bool = False, inline: bool = 
     if internal or inline:
         bare: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": inline}
         return njit(**options, **bare)(function)
-    return attach_cache(njit(nogil=True, **options)(function))
+    kernel = attach_cache(njit(nogil=True, **options)(function))
+    kernel.compile = _collector_paused()(kernel.compile)
+    return kernel
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The compiler makes so many objects that looking through them slows it noticeably."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

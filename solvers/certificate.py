@@ -39,13 +39,13 @@ class Residuals(NamedTuple):
 
 @compiled
 def measure_residuals(
-    A: Array, f: Array, B: Array, b: Array, D: Array, condition: float, c: Array, lam: Array,
+    A: Array, f: Array, B: Array, D: Array, condition: float, c: Array, lam: Array,
     slack: Array, gradient: Array, binding: Array, weights: Array,
 ) -> tuple[float, float, float, float]:  # fmt: skip
     """Feasibility, complementarity, stationarity in c, and the size of the terms of the gradient.
 
-    Rows are measured with A's columns as given and at unit length; the worse counts. The last
-    four arguments are filled in.
+    Rows are measured with A's columns as given and at unit length; the worse counts. `slack` is
+    Bc - b, and the three arguments after it are filled in.
     """
     n = len(c)
     misfit = data = size = scaled_size = widest = 0.0
@@ -61,8 +61,8 @@ def measure_residuals(
         widest, weights[j] = max(widest, D[j]), 1 / D[j]
     size, scaled_size = math.sqrt(max(size, data / widest**2)), math.sqrt(max(scaled_size, data))
     feasibility = complementarity = force = 0.0
-    for i in range(len(b)):
-        slack[i], binding[i] = dot(B[i], c, n) - b[i], False
+    for i in range(len(slack)):
+        binding[i] = False
         if lam[i] == 0 and slack[i] >= 0:
             continue
         length = scaled_length = 0.0
@@ -90,9 +90,11 @@ def measure_residuals(
 
 
 def residuals(form: Canonical, c: Array, multipliers: Array) -> Residuals:
-    slack, gradient, binding = np.empty(len(form.b)), np.empty(len(c)), np.empty(len(form.b), bool)
+    with np.errstate(all="ignore"):
+        slack = matvec(form.B, c) - form.b
+    gradient, binding = np.empty(len(c)), np.empty(len(slack), bool)
     feasibility, complementarity, residual_in_c, terms = measure_residuals(
-        form.A, form.f, form.B, form.b, form.column_norms, form.condition, c, multipliers,
+        form.A, form.f, form.B, form.column_norms, form.condition, c, multipliers,
         slack, gradient, binding, np.empty(len(c)),
     )  # fmt: skip
     # The gradient in c is blind along A's weak directions. The whitened one is not.

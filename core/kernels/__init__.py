@@ -1,7 +1,7 @@
 """Linear algebra for compiled code to call. Importing it loads the compiler."""
 
 from .householder import PADDING, estimate_condition, householder, reflect, small_qr
-from .vectors import add_multiple, assign, dot, fill
+from .vectors import add_multiple, assign, dot, fill, four_dots, subtract_rows
 
 __all__ = [
     "PADDING",
@@ -10,7 +10,9 @@ __all__ = [
     "dot",
     "estimate_condition",
     "fill",
+    "four_dots",
     "householder",
     "reflect",
     "small_qr",
+    "subtract_rows",
 ]

@@ -11,17 +11,18 @@ import numpy as np
 from ...core import Array, compiled, row_norms
 from ...core.kernels import (
     PADDING,
-    add_multiple,
     assign,
     dot,
     estimate_condition,
     householder,
     reflect,
+    subtract_rows,
 )
 from ...problems.canonical import WELL_CONDITIONED
 from ..certificate import is_farkas_vector, measure_residuals, round_off_level
 from ..result import ADVICE, Result, Status
 from ..scaling import SAFE
+from .factors import back_substitute
 from .goldfarb_idnani import (
     FEASIBILITY_TOLERANCE,
     INFEASIBLE,
@@ -37,26 +38,19 @@ UNDECIDED, CERTIFIED, CONFLICT = range(3)  # a conflict is for its Farkas vector
 
 
 @compiled(internal=True)
-def _whiten_by_columns(L: Array, B: Array, columns: Array, factors: Array) -> bool:
-    """W = BR⁻¹ with unit rows, and the factors that made them so. L is R'.
+def _whiten_by_columns(L: Array, given: Array, columns: Array, factors: Array) -> bool:
+    """W = BR⁻¹ with unit rows, and the factors that made them so. L is R', and `given` is B'.
 
     W is stored by columns, so that this loop and the pricing run on long vectors. Returns
     whether every row is zero, or of a size whose square neither overflows nor vanishes.
     """
-    C, n = B.shape
+    n, C = given.shape
     for i in range(C):
         factors[i] = 0.0
     for j in range(n):
         column, row, pivot = columns[j], L[j], 1 / L[j, j]
-        for i in range(C):
-            column[i] = B[i, j]
-        for k in range(0, j - 3, 4):  # four at a time, so that the column is stored less often
-            p, q, r, s = columns[k], columns[k + 1], columns[k + 2], columns[k + 3]
-            a, b, c, d = row[k], row[k + 1], row[k + 2], row[k + 3]
-            for i in range(C):
-                column[i] -= a * p[i] + b * q[i] + c * r[i] + d * s[i]
-        for k in range(j - j % 4, j):
-            add_multiple(column, -row[k], columns[k], C)
+        assign(column, given[j])
+        subtract_rows(column, row, columns, j)
         for i in range(C):
             column[i] *= pivot
             factors[i] += column[i] * column[i]
@@ -67,20 +61,12 @@ def _whiten_by_columns(L: Array, B: Array, columns: Array, factors: Array) -> bo
         if not 1 / SAFE < factors[i] < SAFE:
             factors[i] = 1.0
             for j in range(n):
-                safe &= B[i, j] == 0
+                safe &= given[j, i] == 0
     for j in range(n):
         column = columns[j]
         for i in range(C):
             column[i] *= factors[i]
     return safe
-
-
-@compiled(inline=True)
-def _unwhiten(L: Array, v: Array, c: Array) -> None:
-    assign(c, v)
-    for j in range(len(c) - 1, -1, -1):
-        c[j] /= L[j, j]
-        add_multiple(c, -c[j], L[j], j)
 
 
 @compiled(inline=True)
@@ -114,9 +100,14 @@ def solve_each(
     L, D, g, gradient = np.empty((n, n)), np.empty(n), np.empty(n), np.empty(n)
     columns, factors, unit_b = np.empty((n, C)), np.empty(C), np.empty(C)
     slack, binding, state = np.empty(C), np.empty(C, np.bool_), new_state(n, C)
+    given = np.empty((n, C))
+    for i in range(C):
+        for j in range(n):
+            given[j, i] = B[i, j]
     usable = householder(A, V, L, D)
     condition = estimate_condition(L, D, np.empty((n, n)), g)
-    usable = usable and condition < WELL_CONDITIONED and _whiten_by_columns(L, B, columns, factors)
+    usable = usable and condition < WELL_CONDITIONED
+    usable = usable and _whiten_by_columns(L, given, columns, factors)
     for j in range(n):
         usable &= 1 / SAFE < D[j] < SAFE
     noise, budget = dependence_level(condition, n), patience(min(C, n))
@@ -132,11 +123,13 @@ def solve_each(
         outcome, report[k, 1] = iterate(
             state, columns.T, unit_b, g, FEASIBILITY_TOLERANCE, noise, budget, multipliers
         )
-        _unwhiten(L, state.v, c)
+        back_substitute(L, n, state.v, c)
+        assign(slack, b)
+        subtract_rows(slack, c, given, n)
         for i in range(C):
-            multipliers[i] *= factors[i]
+            multipliers[i], slack[i] = multipliers[i] * factors[i], -slack[i]
         feasibility, complementarity, in_c, terms = measure_residuals(
-            A, f, B, b, D, condition, c, multipliers, slack, gradient, binding, work
+            A, f, B, D, condition, c, multipliers, slack, gradient, binding, work
         )
         at_round_off = feasibility <= level and complementarity <= level and in_c <= level
         at_round_off = at_round_off and _whitened_length(L, gradient) <= level * terms

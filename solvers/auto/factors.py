@@ -7,23 +7,28 @@ R[j, :j + 1]. Only the first `size` rows of either array are in use.
 import math
 
 from ...core import Array, compiled
-from ...core.kernels import add_multiple, dot
+from ...core.kernels import add_multiple, dot, four_dots
 
 
 @compiled(internal=True)
 def orthogonalise(Q: Array, size: int, row: Array, d: Array, z: Array) -> float:
     """row = Q'd + z with z orthogonal to Q, by Gram-Schmidt, twice if need be. Returns |z|."""
-    n = len(row)
+    n, last = len(row), size - 1
     for i in range(n):
         z[i] = row[i]
     for j in range(size):
         d[j] = 0.0
     length = 1.0
     for _ in range(3):
-        for j in range(size):
-            share = dot(Q[j], z, n)
-            d[j] += share
-            add_multiple(z, -share, Q[j], n)
+        for j in range(0, size, 4):  # the last block is filled up with copies that get no share
+            p, q, r, s = Q[j], Q[min(j + 1, last)], Q[min(j + 2, last)], Q[min(j + 3, last)]
+            shares = four_dots(p, q, r, s, z)
+            for k in range(min(4, size - j)):
+                d[j + k] += shares[k]
+            a, b = shares[0], shares[1] * (j + 1 < size)
+            c, e = shares[2] * (j + 2 < size), shares[3] * (j + 3 < size)
+            for i in range(n):
+                z[i] -= a * p[i] + b * q[i] + c * r[i] + e * s[i]
         before, length = length, math.sqrt(dot(z, z, n))
         if size == n or length > 0.3 * before:
             break

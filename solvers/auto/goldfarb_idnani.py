@@ -15,7 +15,7 @@ import scipy.linalg
 from numba.extending import register_jitable
 
 from ...core import EPS, Array, compiled
-from ...core.kernels import add_multiple, assign, dot, fill
+from ...core.kernels import add_multiple, assign, dot, fill, four_dots, subtract_rows
 from ..result import Nearest, Status
 from .factors import append_row, back_substitute, delete_row, orthogonalise
 
@@ -113,32 +113,36 @@ def _price_all_rows(s: State, W: Array, b: Array, allowed: float) -> int:
     if W.strides[0] < W.strides[1]:  # W is stored by columns
         for i in range(C):
             violations[i] = b[i]
-        for j in range(n):
-            add_multiple(violations, -s.v[j], W.T[j], C)
+        subtract_rows(violations[:C], s.v, W.T, n)
     else:
         for i in range(C):
             violations[i] = b[i] - dot(W[i], s.v, n)
-    stride, count = max((C + len(chosen) - 1) // len(chosen), 1), 0
-    for start in range(0, C, stride):
-        worst = allowed
-        for i in range(start, min(start + stride, C)):
-            if violations[i] > worst and s.role[i] == _FREE:
-                worst, chosen[count] = violations[i], i
-        if worst > allowed:
-            count += 1
+    broken = 0
+    for i in range(C):
+        violations[i] = violations[i] if s.role[i] == _FREE else 0.0
+        broken += violations[i] > allowed
+    stride = (C + len(chosen) - 1) // len(chosen)
+    count, left, best, worst = 0, stride, 0, allowed
+    for i in range(C if broken else 0):  # one flat loop, since a stride may be only a few rows
+        if violations[i] > worst:
+            best, worst = i, violations[i]
+        left -= 1
+        if left == 0 or i == C - 1:
+            chosen[count] = best
+            count, left, worst = count + (worst > allowed), stride, allowed
     return count
 
 
 @compiled(inline=True)
 def _most_violated(s: State, W: Array, b: Array, count: int, least: float) -> tuple[int, float]:
     """Step 1: the working set's worst row and its violation, or -1 if none passes `least`."""
-    p, violation = -1, least
-    for place in range(count):
-        row = s.working_set[place]
-        if s.role[row] == _FREE:
-            amount = b[row] - dot(W[row], s.v, len(s.v))
-            if amount > violation:
-                p, violation = row, float(amount)
+    p, violation, rows, last = -1, least, s.working_set, count - 1
+    for k in range(0, count, 4):
+        four = rows[k], rows[min(k + 1, last)], rows[min(k + 2, last)], rows[min(k + 3, last)]
+        values = four_dots(W[four[0]], W[four[1]], W[four[2]], W[four[3]], s.v)
+        for j in range(4):
+            if b[four[j]] - values[j] > violation and s.role[four[j]] == _FREE:
+                p, violation = four[j], float(b[four[j]] - values[j])
     return p, violation
 
 

@@ -17,12 +17,14 @@ from ...core import Array, matvec, norm
 
 _STEPS = 30
 _REFLECTIONS = 10
+_CORRECTORS, _CORRECTOR_PER = 5, 300  # at most, and the order of the factor that pays for each
 _SHRINK = 0.55  # the share of the working set that a step keeps, at least
 _SPARE = 1.2  # the working set's size over the number of rows that look active, at least
 _FEW_ROWS = 1.4  # rows for each variable up to which the system is solved for the multipliers
 _UNIFORM_WEIGHT = 1e4  # of every row in the least-squares start
 _FAR = 0.3  # the duality gap, beside |v|², from which the iterate says little of the answer
 _NEAR = 1e-3  # and below which it can be trusted
+_REACH = 1e4  # the least |v| that y must imply, beside the largest violation, to be a conflict
 _NOISE = 1e-6  # of single precision, beside |v|
 
 
@@ -70,7 +72,9 @@ class Estimate(NamedTuple):
     multipliers: Array  # 0 on the rows that do not look active
     steps: int
     settled: bool
-    system: NewtonSystem | None = None  # on `rows`, if the active ones outnumber the variables
+    system: NewtonSystem | None = (
+        None  # on `rows`, for a degenerate vertex or, unsettled, a conflict
+    )
 
 
 class _Path:
@@ -99,7 +103,7 @@ class _Path:
         Motzkin and Schoenberg's relaxation looks for one with the factor at hand: it reflects λ
         well into the orthant, and projects it back on the equations.
         """
-        for _ in range(_REFLECTIONS):
+        for _ in range(max(_REFLECTIONS, len(self.v) // 30)):  # about the cost of one step
             if multipliers.min() > 0:
                 return multipliers
             multipliers = np.maximum(
@@ -133,13 +137,38 @@ class _Path:
         self.active, self.doubtful = lead > 0, int(np.count_nonzero(np.abs(lead) < 0.5))
         t = min(reach, 1.0)
         centring = ((s + t * ds) @ (lam + t * dlam) / (s @ lam)) ** 3 * (s @ lam) / len(s)
-        dv, ds, dlam, reach = direction(centring - s * lam - ds * dlam)
+        wanted = centring - s * lam - ds * dlam
+        dv, ds, dlam, reach = direction(wanted)
+        # Gondzio's correctors pull in the products sλ that would block a longer step.
+        for _ in range(min(len(system.factor) // _CORRECTOR_PER, _CORRECTORS)):
+            if reach > 0.95:
+                break
+            t = min(reach + 0.2, 1.0)
+            products = (s + t * ds) * (lam + t * dlam)
+            pull = np.clip(products, 0.1 * centring, 10 * centring) - products
+            wanted = wanted + np.maximum(pull, -10 * centring) / t
+            corrected = direction(wanted)
+            if not corrected[3] > reach:
+                break
+            dv, ds, dlam, reach = corrected
         t = min(0.99 * reach, 1.0)
         self.v, self.s, self.lam = self.v + t * dv, s + t * ds, lam + t * dlam
         self.slack = _times(self.every_row, self.v) - self.b
         if t < 0.2 and self.gap > _FAR:  # the answer is much larger than the start was made for
             self.s, self.lam = 10 * self.s, 100 * self.lam
         return t
+
+    def conflict(self) -> Array | None:
+        """A rough Farkas vector y, if projecting λ on W'y = 0 leaves it positive.
+
+        It is looked for only if λ is spread over more rows than there are variables. A conflict
+        of a few rows is left to the active-set method, which names just those.
+        """
+        spread = np.count_nonzero(self.lam > 1e-3 * self.lam.max()) > len(self.v)
+        if self.gap < _FAR or self.system.by_rows or not spread:
+            return None
+        y = farkas_vector(self.W, self.lam, self.system, 3)
+        return y if self.b[self.rows] @ y > _REACH * norm(_times(self.W.T, y)) else None
 
     def violated_outside(self) -> int:
         broken = self.slack < -_NOISE * norm(self.v)
@@ -187,14 +216,14 @@ def _typical(x: Array) -> float:
 def _renewed_gram(gram: Array, kept: Array, W: Array) -> Array:
     """The upper triangle of WW', whose first rows are those `kept`, in their order."""
     renewed, old = np.zeros((len(W), len(W)), np.float32), len(kept)
-    renewed[:old, :old] = gram.T[kept].take(kept, axis=1)
+    renewed[:old, :old] = gram.T if old == len(gram) else gram.T[kept].take(kept, axis=1)
     if len(W) > old:
         renewed[old:] = blas.sgemm(1.0, W.T, W[old:].T, trans_a=1).T
     return renewed.T
 
 
 def estimate_active_set(W: Array, b: Array, g: Array, deadline: float, max_steps: int) -> Estimate:
-    """It gives up, unsettled, where the steps become short, as they do on infeasible rows."""
+    """It gives up, unsettled, on a conflict, or where the steps become short."""
     sides = b - matvec(W, g)
     size = sides.max()
     with np.errstate(all="ignore"):
@@ -206,10 +235,15 @@ def estimate_active_set(W: Array, b: Array, g: Array, deadline: float, max_steps
             settled = length > 0 and path.settled()
             if settled or not length > 0 or short == 4 or not np.isfinite(path.gap):
                 break
+            if (y := path.conflict()) is not None:
+                return Estimate(path.rows, y, steps, False, path.system)
             path.renew_working_set()
         multipliers = size * np.where(path.active & np.isfinite(path.lam), path.lam, 0.0)
         if settled and np.count_nonzero(path.active) > len(g):
-            return Estimate(path.rows, multipliers, steps, True, path.system)
+            active, system = path.active, path.system
+            if not active.all():
+                system = NewtonSystem(path.W[active], (path.lam / path.s)[active])
+            return Estimate(path.rows[active], multipliers[active], steps, True, system)
         order = np.lexsort((path.s / path.lam, ~path.active))
     return Estimate(path.rows[order], multipliers[order], steps, settled)
 
@@ -217,17 +251,30 @@ def estimate_active_set(W: Array, b: Array, g: Array, deadline: float, max_steps
 def degenerate_vertex(
     W: Array, b: Array, g: Array, multipliers: Array, system: NewtonSystem
 ) -> tuple[Array, Array]:
-    """v and λ with Wv = b and v - g = W'λ, by iterative refinement, on the rows with multipliers.
+    """v and λ with Wv = b and v - g = W'λ, by iterative refinement.
 
-    They outnumber the variables. Whether they do meet in one point, and whether λ stays
+    The rows outnumber the variables. Whether they do meet in one point, and whether λ stays
     positive, is for the certificate.
     """
-    v, last, active = g + matvec(W.T, multipliers), np.inf, multipliers > 0
-    for _ in range(12):
-        dual, primal = v - g - matvec(W.T, multipliers), active * (matvec(W, v) - b)
+    v, dual, sizes = g + matvec(W.T, multipliers), np.zeros(len(g)), [np.inf, np.inf]
+    for k in range(12):
+        dual, primal = v - g - matvec(W.T, multipliers) if k else dual, matvec(W, v) - b
         size = max(np.abs(dual).max(), np.abs(primal).max())
-        if not 2e-16 * norm(v) < size < last:
+        if not 2e-16 * norm(v) < size < sizes[-2]:  # the two residuals shrink by turns
             break
         move, change = system.solve(dual / size, primal / size)
-        v, multipliers, last = v + size * move, multipliers + size * active * change, size
+        v, multipliers = v + size * move, multipliers + size * change
+        sizes.append(size)
     return v, multipliers
+
+
+def farkas_vector(W: Array, y: Array, system: NewtonSystem, rounds: int = 12) -> Array:
+    """The nearby y >= 0 with W'y = 0, by iterative refinement in W's precision, if there is one."""
+    last = np.inf
+    for _ in range(rounds):
+        force = matvec(W.T, y.astype(W.dtype)).astype(float)
+        size = norm(force)
+        if not 0 < size < last / 2:
+            break
+        y, last = np.maximum(y - size * system.least_multipliers(force / size), 0.0), size
+    return y

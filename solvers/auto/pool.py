@@ -1,13 +1,24 @@
-"""The rows that a route has whitened so far. The others are only priced, as they are."""
+"""The rows that the routes have whitened so far. The others are only priced, as they are."""
 
-from functools import cached_property
+import math
 
 import numpy as np
 
-from ...core import Array, matvec, norm, row_norms
+from ...core import Array, compiled, norm
 from ...problems.canonical import Canonical
 from ..scaling import normalise_rows
 from .goldfarb_idnani import FEASIBILITY_TOLERANCE
+
+
+@compiled
+def _price(B: Array, b: Array, c: Array, allowed: float, violations: Array) -> None:
+    """The rows are measured in the same pass, since reading them is what takes the time."""
+    for i in range(len(b)):
+        row, value, square = B[i], 0.0, 0.0
+        for j in range(len(c)):
+            value += row[j] * c[j]
+            square += row[j] * row[j]
+        violations[i] = (b[i] - value) / max(math.sqrt(square), 1e-300) - allowed
 
 
 class RowPool:
@@ -17,6 +28,7 @@ class RowPool:
         self.form, self.rows = form, np.zeros(0, np.intp)
         self._room = np.empty(form.B.shape)
         self.W, self.b, self._factors = self._room[:0], np.zeros(0), np.zeros(0)
+        self._priced_at, self._violations = np.zeros(0), np.empty(len(form.b))
 
     def add(self, rows: Array) -> None:
         W = self.form.whiten(self.form.B[rows])
@@ -27,21 +39,19 @@ class RowPool:
         self._factors = np.concatenate([self._factors, factors])
 
     def add_all(self) -> None:
-        """Fill an empty pool, without a copy."""
+        """Whiten all rows in one call, unless they are all here."""
+        if len(self.rows) == len(self.form.b):
+            return
         self.rows, self.W = np.arange(len(self.form.b)), self.form.whiten(self.form.B)
         self.b, self._factors = normalise_rows(self.W, self.form.b)
 
-    @cached_property
-    def _lengths(self) -> Array:
-        return np.maximum(row_norms(self.form.B), 1e-300)
-
     def violations(self, v: Array) -> Array:
         """By how much each row outside the pool, at unit length, is broken beyond round-off."""
-        form, c = self.form, self.form.unwhiten(v)
-        with np.errstate(over="ignore"):
-            found = (form.b - matvec(form.B, c)) / self._lengths - FEASIBILITY_TOLERANCE * norm(c)
-        found[self.rows] = -np.inf
-        return found
+        if not np.array_equal(v, self._priced_at):
+            form, c, self._priced_at = self.form, self.form.unwhiten(v), v.copy()
+            _price(form.B, form.b, c, FEASIBILITY_TOLERANCE * norm(c), self._violations)
+        self._violations[self.rows] = -np.inf
+        return self._violations
 
     def gather(self, multipliers: Array) -> Array:
         """From multipliers for the rows of B to those for the pool's."""

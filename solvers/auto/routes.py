@@ -1,6 +1,7 @@
 """`auto`'s routes: which rows are whitened, and which method gets them.
 
-Each returns v, with multipliers for all the rows of B. None certifies its answer.
+Each returns v, with multipliers for all the rows of B, and leaves the rows that it has whitened in
+the pool for the next. None certifies its answer.
 """
 
 import time
@@ -8,19 +9,19 @@ import time
 import numpy as np
 
 from ...core import Array, matvec
-from ...problems.canonical import Canonical
 from ..result import Nearest, Status
 from .block_pivots import nearest_by_pivots
 from .goldfarb_idnani import ActiveSet
-from .interior_point import degenerate_vertex, estimate_active_set
+from .interior_point import degenerate_vertex, estimate_active_set, farkas_vector
 from .pool import RowPool
 
 _COLD, _WARM = (30, 150), (5, 150)  # first-order steps before each try at pivoting
 _NEAR_ROWS = 40  # beyond those that look active, for the pivots to draw on
 
 
-def by_all_rows(form: Canonical, guess: Array | None, deadline: float, budget: int) -> Nearest:
-    pool, method = RowPool(form), ActiveSet(form.g, len(form.b), form.condition)
+def by_all_rows(pool: RowPool, guess: Array | None, deadline: float, budget: int) -> Nearest:
+    form = pool.form
+    method = ActiveSet(form.g, len(form.b), form.condition)
     pool.add_all()
     if guess is not None:
         method.start_from(pool.W, pool.b, pool.gather(guess))
@@ -28,9 +29,9 @@ def by_all_rows(form: Canonical, guess: Array | None, deadline: float, budget: i
     return Nearest(found.status, found.v, pool.scatter(found.multipliers), found.steps)
 
 
-def by_pivots(form: Canonical, guess: Array | None, deadline: float, budget: int) -> Nearest:
+def by_pivots(pool: RowPool, guess: Array | None, deadline: float, budget: int) -> Nearest:
     """Pivot on the violated rows and on those nearest to it, and take in more while any is left."""
-    C, pool = len(form.b), RowPool(form)
+    form, C = pool.form, len(pool.form.b)
     found = Nearest(Status.SOLVED, form.g, np.zeros(C), 0)
     while found.status is Status.SOLVED and len(pool.rows) < C:
         violations = pool.violations(found.v)
@@ -51,18 +52,20 @@ def by_pivots(form: Canonical, guess: Array | None, deadline: float, budget: int
     return found
 
 
-def by_interior_point(form: Canonical, deadline: float, budget: int) -> Nearest:
+def by_interior_point(pool: RowPool, deadline: float, budget: int) -> Nearest:
     """Let an interior-point method find the active rows, and solve on those in double precision."""
-    pool = RowPool(form)
     pool.add_all()
-    W, b, g, multipliers = pool.W, pool.b, form.g, np.zeros(len(form.b))
+    W, b, g, multipliers = pool.W, pool.b, pool.form.g, np.zeros(len(pool.b))
     estimate = estimate_active_set(W, b, g, deadline, budget)
     rows, guess, steps = estimate.rows, estimate.multipliers, estimate.steps
     if estimate.system is not None:
         every = len(rows) == len(b) and (np.diff(rows) > 0).all()
-        active = (W, b) if every else (W[rows], b[rows])
-        v, found = degenerate_vertex(*active, g, guess, estimate.system)
-        part = Nearest(Status.SOLVED, v, np.maximum(found, 0.0), 0)
+        W, b = (W, b) if every else (W[rows], b[rows])
+        if estimate.settled:
+            v, found = degenerate_vertex(W, b, g, guess, estimate.system)
+            part = Nearest(Status.SOLVED, v, np.maximum(found, 0.0), 0)
+        else:
+            part = Nearest(Status.INFEASIBLE, g, farkas_vector(W, guess, estimate.system), 0)
     elif estimate.settled and (count := np.count_nonzero(guess)) <= len(g):
         rows, guess = rows[: count + _NEAR_ROWS], guess[: count + _NEAR_ROWS]
         part = nearest_by_pivots(W[rows], b[rows], g, guess, deadline, budget - steps, (0,))
@@ -73,17 +76,19 @@ def by_interior_point(form: Canonical, deadline: float, budget: int) -> Nearest:
 
 
 def by_pool(
-    form: Canonical, guess: Array | None, deadline: float, budget: int, most_active: float = np.inf
+    pool: RowPool, guess: Array | None, deadline: float, budget: int, most_active: float = np.inf
 ) -> Nearest:
     """Solve on a growing pool of rows, and price the others between rounds.
 
     It gives up, as FAILED, before a round that would start with over `most_active` active rows.
     """
-    pool, method = RowPool(form), ActiveSet(form.g, len(form.b), form.condition)
+    form = pool.form
+    method = ActiveSet(form.g, len(form.b), form.condition)
     found = Nearest(Status.SOLVED, form.g, np.zeros(0), 0)
     if guess is not None and guess.any():
-        pool.add(np.flatnonzero(guess))
+        pool.add(np.setdiff1d(np.flatnonzero(guess), pool.rows))
         method.start_from(pool.W, pool.b, pool.gather(guess))
+    if len(pool.rows):
         found = method.run(pool.W, pool.b, deadline, budget)
     while found.status is Status.SOLVED:
         if time.perf_counter() > deadline:

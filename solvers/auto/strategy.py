@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import Array, matvec, restore_threads_for, row_norms
+from ...core import Array, restore_threads_for, row_norms
 from ...problems.canonical import WELL_CONDITIONED, Canonical, feasibility_form
 from ..certificate import certifies, proves_infeasible, size_called_for
 from ..result import Nearest, Result, Settings, Status
 from .null_space import polish
+from .pool import RowPool
 from .routes import by_all_rows, by_interior_point, by_pivots, by_pool
 
 _LARGE = 2e7  # the cost of whitening all rows, in flops, from which other routes pay
@@ -48,32 +49,32 @@ def _candidates(form: Canonical, settings: Settings) -> Iterator[Result]:
     if time.perf_counter() > deadline:  # the factorisation has used it up
         yield Result(Status.TIME_LIMIT, form.unwhiten(form.g), np.zeros(C), 0)
     trusted, large = form.condition < WELL_CONDITIONED, C * n * n > _LARGE
-    cold = guess is None or not guess.any()
+    cold, pool = guess is None or not guess.any(), RowPool(form)
 
     def offer(found: Nearest) -> Result:
         nonlocal guess, budget
         guess, budget = found.multipliers, budget - found.steps
         return Result(found.status, form.unwhiten(found.v), found.multipliers, found.steps)
 
-    violated = np.count_nonzero(matvec(form.B, form.unwhiten(form.g)) < form.b) if large else 0
+    violated = np.count_nonzero(pool.violations(form.g) > 0) if large else 0
     # Where nearly all rows are violated many end up active, and a pool only adds steps.
     crowded = violated > max(0.8 * C, _PIVOTS_FROM) and 20 * n >= C
     if trusted and violated > _PIVOTS_FROM and n >= C:
         with restore_threads_for(violated**2 * n):
-            found = by_pivots(form, guess, deadline, budget)
+            found = by_pivots(pool, guess, deadline, budget)
         yield offer(found)
     elif trusted and large and cold:
         crowded = crowded or min(violated / 2, n) > 3 * _MANY_ACTIVE
         if not crowded:
-            found = by_pool(form, None, deadline, budget, _MANY_ACTIVE)
+            found = by_pool(pool, None, deadline, budget, _MANY_ACTIVE)
             yield offer(found)
             crowded = found.status is Status.FAILED
         if crowded:
             with restore_threads_for(2 * C * n * n):
-                found = by_interior_point(form, deadline, budget)
+                found = by_interior_point(pool, deadline, budget)
             yield offer(found)
     route = by_pool if large and not crowded else by_all_rows
-    whitened = offer(route(form, guess, deadline, budget))
+    whitened = offer(route(pool, guess, deadline, budget))
     unpolished_first = trusted or whitened.status in _LIMITS
     if unpolished_first:
         yield whitened
