@@ -110,7 +110,7 @@ def _error_range(rows: pd.DataFrame) -> Finding:
 def _settles(rows: pd.DataFrame) -> Finding:
     if rows["C"].max() < _LARGEST:
         return _TOO_THIN
-    rows = rows[rows["seed"].isin(rows["seed"][rows["C"] == _LARGEST])]
+    rows = rows[rows.groupby(["n", "seed"])["C"].transform("max") == _LARGEST]
     errors = rows.pivot(index=["n", "seed"], columns="C", values="l2_error")
     grows, settles = errors[1000] > errors[20], (errors[_LARGEST] / errors[8000] - 1).abs() < 0.1
     text = f"of {len(errors)} sweeps, {grows.sum()} grow and {settles.sum()} settle"

@@ -17,6 +17,7 @@ _COUNTED = {
     "cheap_seeds": "seeds for random points in 1-D and 2-D",
     "curve_seeds": "seeds for the convergence curves at d=10",
     "large_seeds": "seeds at C = 8,000 and 12,000",
+    "large_orders": "degrees at C = 8,000 and 12,000",
     "large_stepped_seeds": "seeds whose r-FISTA steps are counted at C = 8,000 and 12,000",
     "sine_counts": "values of C for the truncated sine",
     "ten_counts": "values of C below 8,000 at d=10",
@@ -36,6 +37,7 @@ class Plan:
     cheap_seeds: tuple[int, ...]
     curve_seeds: tuple[int, ...]
     large_seeds: tuple[int, ...]
+    large_orders: tuple[int, ...]
     large_stepped_seeds: tuple[int, ...]
     sine_counts: tuple[int, ...]
     ten_counts: tuple[int, ...]
@@ -71,6 +73,7 @@ FULL = Plan(
     cheap_seeds=(0, 1, 2, 3, 4),
     curve_seeds=(0, 1, 2, 3, 4),
     large_seeds=(0, 1, 2),
+    large_orders=ORDERS,
     large_stepped_seeds=(0,),
     sine_counts=tuple(range(10, 1001)),
     ten_counts=(20, 50, 100, 200, 500, 1000, 2000, 4000),
@@ -97,15 +100,16 @@ QUICK = Plan(
     cheap_seeds=(0, 1, 2),
     curve_seeds=(0,),
     large_seeds=(0,),
+    large_orders=(3, 4, 5, 8),  # both with N <= K, and the two ends of the rest
     large_stepped_seeds=(),
     sine_counts=tuple(sorted({*range(90, 111), *LAW_COUNTS})),
     ten_counts=(20, 50, 200, 500, 1000),
     hundred_counts=(100, 500, 1000),
-    dimensions=(2, 5, 10, 30, 50, 100, 200, 280),
+    dimensions=(2, 5, 10, 30, 100, 200, 280),
     wide_problems=("gaussian-10d-n8-wide", "gaussian-100d-wide", "gaussian-200d-wide"),
     everywhere_problems=(*SMALL_CASES, "gaussian-2d"),
     everywhere_steps=2000,
-    timed_problems=("sine-n5", "sine-n20", "gaussian-10d-n3"),
+    timed_problems=("sine-n5", "sine-n20"),
     time_limit=1.0,
     user_time_limit=15.0,
 )

@@ -74,8 +74,9 @@ def reproduce(
     write_csv(readings_table(judged), out / "data" / "claim-readings.csv")
 
     numbers = [n for n, spec in FIGURES.items() if tables.keys() >= set(spec.tables)]
-    for index in side_by_side(partial(_draw, out, added), numbers, least=8):
-        progress(total, total, f"drew figure {numbers[index]}")
+    order = numbers[::-1]  # the last ones take longest
+    for index in side_by_side(partial(_draw, out, added), order, least=8):
+        progress(total, total, f"drew figure {order[index]}")
     latest = max(cache.provenance, key=lambda facts: facts["date"])
     _write_page(out, plan, judged, tables | added, numbers, latest)
     return Reproduction(claims, len(todo), reused, _summary(added))

@@ -158,6 +158,7 @@ def _ten_dimensions(plan: Plan, reading: Reading) -> list[Point]:
         )
         for n in ORDERS
         for counts, seed, stepped in parts
+        if counts is not LARGE_COUNTS or n in plan.large_orders
     ]
 
 

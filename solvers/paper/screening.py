@@ -75,13 +75,17 @@ class Screen:
     def __init__(self, W: Array, lengths: Array, r: Array) -> None:
         self._W, self._r, self._reach = W, r, 0.99 / np.maximum(lengths, 1e-300)
         self._block, self._u, self._steps_on_rows = _Block(W), np.zeros(0), 0
+        self._y: Array | None = None  # W'u for the latest u, if it has been formed
 
     def _start(self, u: Array) -> None:
-        self._y: Array | None = None
+        self._u, self._y = u, None
         self._path = self._block_lasts_until = 0.0
         self._safe_until, self._current = np.zeros(len(u)), np.zeros(len(u), bool)
 
     def combine(self, weights: Array) -> Array:
+        """W'weights, which must not be changed."""
+        if weights is self._u and self._y is not None:
+            return self._y
         total = np.empty(self._W.shape[1])
         _combine_rows(self._W, weights, total)
         return total
@@ -90,10 +94,10 @@ class Screen:
         """See `Dual.gradients`."""
         if u is not self._u:
             self._start(u)
+        if (gradient_next := self._by_block(u, gradient, u_next)) is None:
+            gradient, gradient_next = self._by_rows(u, gradient.copy(), u_next)
         self._u = u_next
-        if (gradient_next := self._by_block(u, gradient, u_next)) is not None:
-            return gradient, gradient_next
-        return self._by_rows(u, gradient.copy(), u_next)
+        return gradient, gradient_next
 
     def _by_block(self, u: Array, gradient: Array, u_next: Array) -> Array | None:
         """None if a row outside the block may be due."""
@@ -111,7 +115,7 @@ class Screen:
         return gradient_next
 
     def _by_rows(self, u: Array, gradient: Array, u_next: Array) -> tuple[Array, Array]:
-        y, y_next = self.combine(u) if self._y is None else self._y, self.combine(u_next)
+        y, y_next = self.combine(u), self.combine(u_next)
         step, held = norm(y_next - y), (u > 0) | (u_next > 0)
         self._path += step
         self._steps_on_rows += 1

@@ -51,3 +51,10 @@ def test_with_nowhere_to_write_it_compiles_and_says_why_on_a_terminal(tmp_path):
     assert value == 7
     assert "compiling" in said
     assert "NUMBA_CACHE_DIR" in said
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_compiling_leaves_the_garbage_collector_as_it_was(tmp_path, enabled):
+    (tmp_path / "helper.py").write_text(HELPER.format(2))
+    switch = f"import gc, mine; {enabled} or gc.disable(); mine.kernel(1)"
+    assert run(tmp_path, f"{switch}; assert gc.isenabled() is {enabled}")[0] == 7

@@ -31,7 +31,9 @@ def test_one_reading_serves_the_whole_report(plan):
 def test_the_default_plan_reaches_the_papers_largest_sizes():
     points = studies(QUICK)["10d-sweep"]
     cells = {(p.labels["n"], C) for p in points for C in p.arguments["counts"]}
-    assert cells >= {(n, C) for n in ORDERS for C in (20, 1000, *LARGE_COUNTS)}
+    assert cells >= {(n, C) for n in ORDERS for C in (20, 1000)}
+    assert cells >= {(n, C) for n in (min(ORDERS), max(ORDERS)) for C in LARGE_COUNTS}
+    assert QUICK.thinned()["large_orders"] == "4 of 6 degrees at C = 8,000 and 12,000"
 
 
 def test_the_bases_share_a_sweep_exactly_where_there_are_enough_samples():
