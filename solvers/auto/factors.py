@@ -48,8 +48,9 @@ def back_substitute(R: Array, size: int, d: Array, y: Array) -> None:
 @compiled(internal=True)
 def append_row(Q: Array, R: Array, size: int, d: Array, z: Array, length: float) -> None:
     """Take in the row that `orthogonalise` has split into d and z."""
+    scale = 1 / length
     for i in range(len(z)):
-        Q[size, i] = z[i] / length
+        Q[size, i] = z[i] * scale
     for j in range(size):
         R[size, j] = d[j]
     R[size, size] = length

@@ -107,8 +107,11 @@ def _drop_constraint(s: State, k: int) -> int:
 
 
 @compiled(internal=True)
-def _price_all_rows(s: State, W: Array, b: Array, allowed: float) -> int:
-    """Fill the working set with the worst row of each stride, so that its rows are spread out."""
+def _price_all_rows(s: State, W: Array, b: Array, allowed: float) -> tuple[int, int]:
+    """Fill the working set with the worst row of each stride, so that its rows are spread out.
+
+    Returns their number and the worst of them, or -1.
+    """
     (C, n), violations, chosen = W.shape, s.violations, s.working_set
     if W.strides[0] < W.strides[1]:  # W is stored by columns
         for i in range(C):
@@ -130,7 +133,11 @@ def _price_all_rows(s: State, W: Array, b: Array, allowed: float) -> int:
         if left == 0 or i == C - 1:
             chosen[count] = best
             count, left, worst = count + (worst > allowed), stride, allowed
-    return count
+    p, worst = -1, allowed
+    for k in range(count):
+        if violations[chosen[k]] > worst:
+            p, worst = chosen[k], violations[chosen[k]]
+    return count, p
 
 
 @compiled(inline=True)
@@ -263,17 +270,17 @@ def iterate(
     while outcome == _RUNNING and steps < budget:
         p, violation = _most_violated(s, W, b, count, max(enough, allowed))
         if p < 0:
-            priced_in_vain = count > 0 and enough == 0.0  # the two sums round differently
             allowed = tolerance * math.sqrt(max(dot(g, g, len(g)), dot(s.v, s.v, len(g))))
-            count, enough = 0 if priced_in_vain else _price_all_rows(s, W, b, allowed), 0.0
-            if count == 0 and recomputed:
-                outcome = OPTIMAL
-            elif count == 0:
-                _recompute(s, W, b, g)
+            count, p = _price_all_rows(s, W, b, allowed)
+            if count == 0:
+                if recomputed:
+                    outcome = OPTIMAL
+                else:
+                    _recompute(s, W, b, g)
                 recomputed = True
-            continue
-        if enough == 0.0:  # price again once the working set's worst has shrunk this far
-            enough = 0.1 * violation
+                continue
+            violation = s.violations[p]
+            enough = 0.1 * violation  # price again once the working set's worst has shrunk this far
         holds, taken = _enforce(s, W, b, p, violation, allowed, noise)
         steps += taken
         if not holds:  # row p, less its combination of the active rows, is a Farkas vector

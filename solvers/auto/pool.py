@@ -44,6 +44,7 @@ class RowPool:
             return
         self.rows, self.W = np.arange(len(self.form.b)), self.form.whiten(self.form.B)
         self.b, self._factors = normalise_rows(self.W, self.form.b)
+        self._room = self.W
 
     def violations(self, v: Array) -> Array:
         """By how much each row outside the pool, at unit length, is broken beyond round-off."""
