@@ -10,17 +10,18 @@ ORDERS = (3, 4, 5, 6, 7, 8)
 PEAKS = ("gaussian", "continuous", "corner")
 # Evenly spaced in log C, so that no stretch of the range outweighs another in a fitted exponent.
 LAW_COUNTS = tuple(np.unique(np.geomspace(10, 1000, 25).round().astype(int)).tolist())
-LARGE_COUNTS = (8000, 12000)  # at d = 10, where r-FISTA takes far longer than the optimum does
+LARGE_COUNTS = (8000, 12000)  # at d = 10, where the claims about large C are judged
 
 _COUNTED = {
     "seeds": "seeds at d >= 10 and in the dimension sweep",
     "cheap_seeds": "seeds for random points in 1-D and 2-D",
     "curve_seeds": "seeds for the convergence curves at d=10",
-    "large_seeds": "seeds at C = 8,000 and 12,000",
-    "large_orders": "degrees at C = 8,000 and 12,000",
-    "large_stepped_seeds": "seeds whose r-FISTA steps are counted at C = 8,000 and 12,000",
+    "large_seeds": "seeds for C >= 4,000 at d=10",
+    "large_orders": "degrees for C >= 4,000 at d=10",
+    "large_counts": "values of C >= 4,000 at d=10",
+    "large_stepped_counts": "values of C >= 4,000 at which r-FISTA's steps are counted",
     "sine_counts": "values of C for the truncated sine",
-    "ten_counts": "values of C below 8,000 at d=10",
+    "ten_counts": "values of C below 4,000 at d=10",
     "hundred_counts": "values of C at d=100 and 200",
     "dimensions": "dimensions in the dimension sweep",
     "wide_problems": "-wide problems",
@@ -38,7 +39,8 @@ class Plan:
     curve_seeds: tuple[int, ...]
     large_seeds: tuple[int, ...]
     large_orders: tuple[int, ...]
-    large_stepped_seeds: tuple[int, ...]
+    large_counts: tuple[int, ...]  # at d = 10, where r-FISTA takes far longer than the optimum does
+    large_stepped_counts: tuple[int, ...]  # those that it is run at, with the first seed
     sine_counts: tuple[int, ...]
     ten_counts: tuple[int, ...]
     hundred_counts: tuple[int, ...]
@@ -60,7 +62,7 @@ class Plan:
             if field in _LIMITS:
                 notes[field] = f"{ours:,g} instead of {full:,g} {label}"
                 continue
-            short = "counts" in field and max(ours) < max(full)
+            short = "counts" in field and max(ours, default=max(full)) < max(full)
             reach = f", up to {max(ours):,} instead of {max(full):,}" if short else ""
             notes[field] = f"{len(ours)} of {len(full)} {label}{reach}"
         return notes
@@ -74,11 +76,12 @@ FULL = Plan(
     curve_seeds=(0, 1, 2, 3, 4),
     large_seeds=(0, 1, 2),
     large_orders=ORDERS,
-    large_stepped_seeds=(0,),
+    large_counts=(4000, *LARGE_COUNTS),
+    large_stepped_counts=(4000, 12000),
     sine_counts=tuple(range(10, 1001)),
-    ten_counts=(20, 50, 100, 200, 500, 1000, 2000, 4000),
+    ten_counts=(20, 50, 100, 200, 500, 1000, 2000),
     hundred_counts=(20, 100, 200, 500, 1000, 2000, 4000),
-    dimensions=(2, 3, 5, 10, 20, 30, 40, 50, 60, 70, 80, 100, 120, 160, 200, 240, 280),
+    dimensions=(2, 3, 5, 10, 20, 30, 50, 60, 70, 80, 100, 140, 200, 280),
     wide_problems=(
         *(f"gaussian-10d-n{n}-wide" for n in ORDERS),
         *(f"{peak}-{d}d-wide" for peak in ("gaussian", "corner") for d in (100, 200)),
@@ -88,10 +91,9 @@ FULL = Plan(
     everywhere_steps=20_000,
     timed_problems=(
         *SMALL_CASES,
-        *_PLANAR,
-        *("gaussian-10d-n3", "gaussian-10d-n3-wide", "gaussian-10d-n4", "gaussian-100d"),
+        *("gaussian-2d", "gaussian-10d-n3", "gaussian-10d-n3-wide", "gaussian-10d-n4"),
     ),
-    time_limit=5.0,
+    time_limit=3.0,
     user_time_limit=60.0,
 )
 QUICK = Plan(
@@ -101,7 +103,8 @@ QUICK = Plan(
     curve_seeds=(0,),
     large_seeds=(0,),
     large_orders=(3, 4, 5, 8),  # both with N <= K, and the two ends of the rest
-    large_stepped_seeds=(),
+    large_counts=LARGE_COUNTS,
+    large_stepped_counts=(),
     sine_counts=tuple(sorted({*range(90, 111), *LAW_COUNTS})),
     ten_counts=(20, 50, 200, 500, 1000),
     hundred_counts=(100, 500, 1000),

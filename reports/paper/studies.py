@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ...harness import SMALL_CASES
 from ...solvers import SOLVERS
 from . import many_inputs, measure, runs
-from .plan import LARGE_COUNTS, LAW_COUNTS, ORDERS, PEAKS, Plan
+from .plan import LAW_COUNTS, ORDERS, PEAKS, Plan
 from .readings import MAIN, Reading
 
 PAPER_METHODS = ("projected-gradient", "fista", "r-fista", "v-fista", "douglas-rachford", "pdhg")
@@ -51,7 +51,6 @@ def claimed(plan: Plan, reading: Reading) -> Studies:
     Where K >= N the basis changes neither the fit nor the dual iterates, so the main reading's
     measurements serve. The convergence curves are the exception: their errors are in c.
     """
-    large = LARGE_COUNTS if plan.large_stepped_seeds else ()
     return _one_dimension(plan, reading) | {
         "quality-2d": [
             _point(measure.fit_quality, name, seed=seed)
@@ -87,7 +86,7 @@ def claimed(plan: Plan, reading: Reading) -> Studies:
         "sine-step-times": [_point(runs.formed_step, "sine-n5", C=C) for C in LAW_COUNTS],
         "10d-step-times": [
             _point(runs.formed_step, "gaussian-10d-n3", C=C)
-            for C in sorted({*plan.ten_counts, *_STEP_LAW_COUNTS, *large})
+            for C in sorted({*plan.ten_counts, *_STEP_LAW_COUNTS, *plan.large_stepped_counts})
         ],
     }
 
@@ -134,7 +133,8 @@ def _sine_sweeps(plan: Plan, reading: Reading) -> list[Point]:
     def over_c(C: int) -> Point:
         if reading.tests != MAIN.tests:
             return point("C", C, tests=reading.tests, stepped=False)
-        return point("C", C, stepped=reading.nodes == MAIN.nodes or C in LAW_COUNTS)
+        drawn = reading.nodes == MAIN.nodes and (C <= 200 or C % 10 == 0)
+        return point("C", C, stepped=drawn or C in LAW_COUNTS)
 
     return [
         *map(over_c, plan.sine_counts),
@@ -144,8 +144,11 @@ def _sine_sweeps(plan: Plan, reading: Reading) -> list[Point]:
 
 
 def _ten_dimensions(plan: Plan, reading: Reading) -> list[Point]:
-    parts = [(plan.ten_counts, seed, True) for seed in plan.seeds]
-    parts += [(LARGE_COUNTS, seed, seed in plan.large_stepped_seeds) for seed in plan.large_seeds]
+    parts = [(ORDERS, plan.ten_counts, seed, True) for seed in plan.seeds]
+    for seed in plan.large_seeds:
+        counted = plan.large_stepped_counts if seed == plan.large_seeds[0] else ()
+        rest = tuple(C for C in plan.large_counts if C not in counted)
+        parts += [(plan.large_orders, counted, seed, True), (plan.large_orders, rest, seed, False)]
     return [
         _point(
             runs.paper_runs,
@@ -157,8 +160,8 @@ def _ten_dimensions(plan: Plan, reading: Reading) -> list[Point]:
             basis=MAIN.basis if n in _OVERDETERMINED_ORDERS else reading.basis,
         )
         for n in ORDERS
-        for counts, seed, stepped in parts
-        if counts is not LARGE_COUNTS or n in plan.large_orders
+        for orders, counts, seed, stepped in parts
+        if counts and n in orders
     ]
 
 

@@ -82,7 +82,7 @@ def test_steps_that_the_plan_does_not_count_are_not_unfinished():
     rows.loc[rows["C"] >= 8000, ["status", "iterations"]] = "not run", np.nan
     verdict, text = claims_high._linear_in_c(rows)
     assert verdict == "reproduced"
-    assert "C <= 4,000" in text
+    assert "C <= 2,000" in text
     assert "left out" not in text
     (axes,) = ten_dimensions(rows, "iterations").axes
     assert not any(line.get_marker() == "^" for line in axes.lines)

@@ -33,7 +33,7 @@ def test_the_default_plan_reaches_the_papers_largest_sizes():
     cells = {(p.labels["n"], C) for p in points for C in p.arguments["counts"]}
     assert cells >= {(n, C) for n in ORDERS for C in (20, 1000)}
     assert cells >= {(n, C) for n in (min(ORDERS), max(ORDERS)) for C in LARGE_COUNTS}
-    assert QUICK.thinned()["large_orders"] == "4 of 6 degrees at C = 8,000 and 12,000"
+    assert QUICK.thinned()["large_orders"] == "4 of 6 degrees for C >= 4,000 at d=10"
 
 
 def test_the_bases_share_a_sweep_exactly_where_there_are_enough_samples():
