@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -59,18 +59,18 @@ def ground_truth(problem: Problem) -> Truth:
         problem.fingerprint(), planted, source_digest("core", "problems", "solvers", "harness")
     )
     path = cache_folder() / "truth" / f"{key}.npz"
+    form = cache(problem.canonical)
     if (saved := load_arrays(path)) is not None:
         truth = Truth(**saved)
     else:
-        truth = _certified(problem)
+        truth = _certified(problem, form())
         save_arrays(path, vars(truth))
     if problem.confine is None:
-        warn_if_changed(problem, problem.canonical())
+        warn_if_changed(problem, form())
     return truth
 
 
-def _certified(problem: Problem) -> Truth:
-    form = problem.canonical()
+def _certified(problem: Problem, form: Canonical) -> Truth:
     D = form.column_norms
     resolution = 4e-13 * form.condition + (EPS * float(D.max() / D.min()) if len(D) else 0.0)
     if form.proximal is not None:  # that term is no part of the problem

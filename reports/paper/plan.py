@@ -81,7 +81,7 @@ FULL = Plan(
     sine_counts=tuple(range(10, 1001)),
     ten_counts=(20, 50, 100, 200, 500, 1000, 2000),
     hundred_counts=(20, 100, 200, 500, 1000, 2000, 4000),
-    dimensions=(2, 3, 5, 10, 20, 30, 50, 60, 70, 80, 100, 140, 200, 280),
+    dimensions=(2, 3, 5, 10, 20, 30, 40, 50, 60, 70, 80, 100, 120, 160, 200, 240, 280),
     wide_problems=(
         *(f"gaussian-10d-n{n}-wide" for n in ORDERS),
         *(f"{peak}-{d}d-wide" for peak in ("gaussian", "corner") for d in (100, 200)),
