@@ -107,7 +107,7 @@ _FIGURES = (
         "10d-iterations",
         lambda table: draw_sweeps.ten_dimensions(table, "iterations"),
         ("10d-sweep",),
-        f"Iterations against C at d = 10.{_RULE}{_SEEDS}",
+        f"Iterations against C at d = 10, with one seed at most past C = 2,000.{_RULE}{_SEEDS}",
     ),
     _hundreds("error", "l2_error", "The certified optimum's error"),
     _hundreds("negativity", "negative_percent", "The certified optimum's negative share"),
