@@ -72,9 +72,8 @@ class Estimate(NamedTuple):
     multipliers: Array  # 0 on the rows that do not look active
     steps: int
     settled: bool
-    system: NewtonSystem | None = (
-        None  # on `rows`, for a degenerate vertex or, unsettled, a conflict
-    )
+    # On `rows`, for refining a degenerate vertex if settled, and a Farkas vector if not.
+    system: NewtonSystem | None = None
 
 
 class _Path:
