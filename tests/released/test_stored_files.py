@@ -95,9 +95,7 @@ def test_problem_format_2(name, objective, confine, suffix):
 
 def test_a_pickled_regressor(tmp_path):
     clone = pytest.importorskip("sklearn.base").clone
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # scikit-learn remarks on its own version
-        regressor = pickle.loads((SAMPLES / "regressor-format-1.pickle").read_bytes())
+    regressor = unpickled("regressor-format-1")
     frame = pd.DataFrame([(a, b) for a in range(4) for b in (10, 20, 30)], columns=["a", "b"])
     y = 1 + frame["a"] ** 2 + frame["a"] * frame["b"]  # what it was fitted to
     assert regressor.predict(frame) == pytest.approx(y)
@@ -108,3 +106,30 @@ def test_a_pickled_regressor(tmp_path):
     loaded = FittedPolynomial.load(tmp_path / "model.json")
     assert np.array_equal(loaded(frame), regressor.predict(frame))
     assert loaded.describe_guarantee().startswith("proved")
+
+
+def unpickled(name):
+    pytest.importorskip("sklearn")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # scikit-learn remarks on its own version
+        return pickle.loads((SAMPLES / f"{name}.pickle").read_bytes())
+
+
+def test_a_pickled_regressor_with_a_certificate(tmp_path):
+    regressor = unpickled("regressor-format-2")  # fitted to (a - b)² + c
+    point = pd.DataFrame([[1, 0.5, 1, 0]], columns=list("abcd"))
+    assert regressor.predict(point) == pytest.approx([1.25], abs=1e-3)
+    model = regressor.polynomial_
+    assert model.guarantee == "proved"
+    assert [check.holds for check in model.verify().checks] == [True] * 3
+    model.save(tmp_path / "model.json")
+    assert FittedPolynomial.load(tmp_path / "model.json").verify()
+
+
+def test_pickled_regressors_with_a_chosen_degree_and_a_sampled_guarantee():
+    curve = unpickled("regressor-format-2-curve")  # fitted to x²
+    assert curve.predict([[2.5]]) == pytest.approx([6.25])
+    assert (curve.polynomial_.degree, curve.polynomial_.cross_validation[0]["degree"]) == (2, 0)
+    sampled = unpickled("regressor-format-2-sampled")  # fitted to 1 + ab/2
+    assert sampled.predict([[1, -1, 0, 0]]) == pytest.approx([0.5])
+    assert sampled.polynomial_.describe_guarantee().startswith("sampled: 0.000%")
