@@ -1,20 +1,25 @@
 """Count `auto`'s wrong statuses on hard problems with planted answers: `make stress`.
 
-The problems are small, and mostly rank-deficient. They mix ill-conditioned A, degenerate and
-single feasible points, conflicts down to 1e-9, and data and rows of very different sizes. Each is
-built from its own seed, so that `--first SEED --count 1` replays one. The exit code is 1 if any
-status is wrong; answers that are `failed` or inaccurate are counted apart.
+The problems are small. Those of the family "planted" are mostly rank-deficient, and mix
+ill-conditioned A, degenerate and single feasible points, conflicts down to 1e-9, and data and rows
+of very different sizes. Those of "far" have their unconstrained optimum up to 1e16 away from an
+answer that is known in closed form. Each is built from its own seed, so that
+`--family F --first SEED --count 1` replays one. The exit code is 1 if any status is wrong; answers
+that are `failed` or inaccurate are counted apart.
 """
 
 import argparse
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from posipoly.problems import Problem
+from posipoly.problems import Problem, get_problem
+from posipoly.problems.planted import FAR_KINDS
 from posipoly.solvers import solve
 
 TOLERANCE = 1e-9
@@ -69,9 +74,22 @@ def case(seed: int) -> Case:
     return Case(kind, problem, None if gap > 0 else scale * c, condition)
 
 
-def outcome(seed: int) -> tuple[str, str]:
-    """An answer is inaccurate if its fit or a row misses the tolerance by more than round-off."""
-    kind, problem, optimum, condition = case(seed)
+def far_case(seed: int) -> Case:
+    rng, kind = np.random.default_rng([seed, 1]), list(FAR_KINDS)[seed % len(FAR_KINDS)]
+    sizes = {"distance": 10 ** rng.uniform(1, 16), "N": int(rng.integers(2, 16))}
+    given = get_problem(f"planted-far-{kind}", seed=seed, **sizes)
+    factors = rng.choice([1.0, 1e6]) ** rng.uniform(-1, 1, len(given.b))
+    scale = 2.0 ** rng.choice([-40, 0, 40])
+    rows = given.B * factors[:, None], scale * given.b * factors
+    return Case(f"far, {kind}", Problem(given.A, scale * given.f, *rows), scale * given.optimum, 0)
+
+
+FAMILIES = {"planted": case, "far": far_case}
+
+
+def outcome(seed: int, family: str = "planted") -> tuple[str, str]:
+    """A broken row makes a status wrong. A fit that is off by more than round-off is inaccurate."""
+    kind, problem, optimum, condition = FAMILIES[family](seed)
     result = solve(problem, tolerance=TOLERANCE)
     if result.status not in ("solved", "infeasible"):
         return kind, "failed"
@@ -80,10 +98,10 @@ def outcome(seed: int) -> tuple[str, str]:
     if optimum is None:
         return kind, "right"
     c, norm = result.coefficients, np.linalg.norm
-    error = norm(problem.A @ (c - optimum)) / max(norm(problem.A @ optimum), norm(problem.f))
-    violation = max((problem.b - problem.B @ c) / norm(problem.B, axis=1)) / norm(optimum)
-    accurate = error <= TOLERANCE + 4e-13 * condition and violation <= TOLERANCE
-    return kind, "right" if accurate else "inaccurate"
+    if max((problem.b - problem.B @ c) / norm(problem.B, axis=1)) > TOLERANCE * norm(optimum):
+        return kind, "wrongly solved"
+    allowed = TOLERANCE * norm(problem.A @ optimum) + 4e-13 * condition * norm(problem.f)
+    return kind, "right" if norm(problem.A @ (c - optimum)) <= allowed else "inaccurate"
 
 
 def main() -> int:
@@ -91,19 +109,27 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=100_000)
     parser.add_argument("--first", type=int, default=0, metavar="SEED")
     parser.add_argument("--jobs", type=int, help="processes; default: one for each core")
+    parser.add_argument("--family", action="append", choices=FAMILIES, help="default: all")
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.count)
+    families = arguments.family or list(FAMILIES)
     with ProcessPoolExecutor(arguments.jobs, initializer=threadpool_limits, initargs=(1,)) as pool:
-        found = list(pool.map(outcome, seeds, chunksize=100))
-    counts = Counter(found)
-    print("| A | " + " | ".join(OUTCOMES) + " |")
+        found = {
+            (family, seed): result
+            for family in families
+            for seed, result in zip(
+                seeds, pool.map(partial(outcome, family=family), seeds, chunksize=100), strict=True
+            )
+        }
+    counts = Counter(found.values())
+    print("| problems | " + " | ".join(OUTCOMES) + " |")
     print("| --- " * (len(OUTCOMES) + 1) + "|")
-    for kind in dict.fromkeys(kind for kind, _ in found):
+    for kind in dict.fromkeys(kind for kind, _ in found.values()):
         print(f"| {kind} | " + " | ".join(f"{counts[kind, o]:,}" for o in OUTCOMES) + " |")
-    for name in OUTCOMES[2:]:
-        if cases := [seed for seed, (_, o) in zip(seeds, found, strict=True) if o == name]:
-            print(f"{name}: the seeds {cases[:20]}")
-    return int(any(outcome.startswith("wrongly") for _, outcome in found))
+    for family, name in product(families, OUTCOMES[1:]):
+        if cases := [seed for seed in seeds if found[family, seed][1] == name]:
+            print(f"{family}, {name}: the seeds {cases[:10]}")
+    return int(any(outcome.startswith("wrongly") for _, outcome in found.values()))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,8 @@ from .checks import (
 from .compiling import compiled
 from .linalg import EPS, Array, inner, matvec, norm, row_norms, scaled_row_norms, upper_gram
 from .memory import TooLargeError, require_memory, usable_memory
-from .names import Registry, format_spec, parse_spec, unknown
+from .names import Registry, format_spec, parse_spec, spelt_value, unknown
+from .quiet import QUIET
 from .text import decode
 from .threads import (
     ONE_THREAD,
@@ -26,6 +27,7 @@ from .threads import (
 __all__ = [
     "EPS",
     "ONE_THREAD",
+    "QUIET",
     "Array",
     "Registry",
     "TooLargeError",
@@ -49,6 +51,7 @@ __all__ = [
     "restore_threads_for",
     "row_norms",
     "scaled_row_norms",
+    "spelt_value",
     "truth_value",
     "unknown",
     "upper_gram",

@@ -41,6 +41,12 @@ def format_spec(name: str, settings: dict[str, Any]) -> str:
     return f"{name}:{items}" if items else name
 
 
+def spelt_value(value: Any) -> Any:
+    """Text is always true, so the words True, False and None become what they say."""
+    words = {"true": True, "false": False, "none": None}
+    return words.get(value.lower(), value) if isinstance(value, str) else value
+
+
 def _value(text: str) -> int | float | str:
     for kind in (int, float):
         try:

@@ -40,17 +40,20 @@ class _OneThread:
             if self._users == 1:
                 counts = [(library, library.num_threads) for library in blas_libraries()]
                 self._saved = [(library, count) for library, count in counts if count != 1]
-                self._set(limited=True)
+            self._set(limited=True, everywhere=self._users == 1)
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._users -= 1
-            if self._users == 0:
-                self._set(limited=False)
+            self._set(limited=False, everywhere=self._users == 0)
 
-    def _set(self, limited: bool) -> None:
+    def _set(self, limited: bool, everywhere: bool = True) -> None:
+        """Without `everywhere`, only in libraries that may keep a setting for each thread."""
         for library, count in self._saved:
-            library.set_num_threads(1 if limited else count)
+            if everywhere or getattr(library, "threading_layer", "") != "pthreads":
+                # From 3.8 on, threadpoolctl ignores all threads but the first that has asked.
+                setter = getattr(library, "_real_set_num_threads", library.set_num_threads)
+                setter(1 if limited else count)
 
     @contextmanager
     def lifted(self) -> Iterator[None]:

@@ -46,7 +46,15 @@ def _pair(name: str, value: Any, form: str) -> tuple[Any, Any]:
 
 
 def checked_equalities(equalities: Any, columns: int) -> tuple[Array, Array]:
-    return checked_rows("Ee", *_pair("equalities", equalities, "(E, e), for Ec = e"), columns)
+    E, e = checked_rows("Ee", *_pair("equalities", equalities, "(E, e), for Ec = e"), columns)
+    return _frozen(E), _frozen(e)
+
+
+def _frozen(array: Array) -> Array:
+    """Equalities and bounds are copied into B and b, where a later edit would not reach them."""
+    array = array.copy()
+    array.flags.writeable = False
+    return array
 
 
 def checked_bounds(bounds: Any, columns: int) -> tuple[Array, Array]:
@@ -62,7 +70,7 @@ def checked_bounds(bounds: Any, columns: int) -> tuple[Array, Array]:
 
 def _bound(side: str, value: Any, absent: float, columns: int) -> Array:
     if value is None:
-        return np.full(columns, absent)
+        return _frozen(np.full(columns, absent))
     name = f"the {side} bound"
     given = np.full(columns, value) if np.ndim(value) == 0 else value
     bound = real_array(name, given, 1, infinite=True)
@@ -70,7 +78,7 @@ def _bound(side: str, value: Any, absent: float, columns: int) -> Array:
         raise ValueError(f"A has {columns} columns but {name} has {len(bound)} entries")
     if (bound == -absent).any():
         raise ValueError(f"{name} of c[{np.argmax(bound == -absent)}] is {-absent}")
-    return bound
+    return _frozen(bound)
 
 
 def stacked(
@@ -90,6 +98,24 @@ def stacked(
         blocks.append((rows, sign * bound[places]))
     matrices, sides = zip(*blocks, strict=True)
     return np.vstack(matrices), np.concatenate(sides)
+
+
+def with_sides(
+    sides: Array, equalities: tuple[Array, Array] | None, bounds: tuple[Array, Array] | None
+) -> tuple[tuple[Array, Array] | None, tuple[Array, Array] | None]:
+    """The equalities and bounds whose stacked rows have these right sides."""
+    if equalities is not None:
+        count = len(equalities[1])
+        e, negated, sides = np.split(sides, [count, 2 * count])
+        if not np.array_equal(e, -negated):
+            raise ValueError("b must give each equality one side, as e and -e; or set equalities")
+        equalities = equalities[0], _frozen(e)
+    if bounds is not None:
+        lower, upper = bounds[0].copy(), bounds[1].copy()
+        below, above = np.isfinite(lower), np.isfinite(upper)
+        lower[below], upper[above] = sides[: below.sum()], -sides[below.sum() :]
+        bounds = _frozen(lower), _frozen(upper)
+    return equalities, bounds
 
 
 def unstacked(

@@ -1,7 +1,10 @@
 """The problem type: minimise |Ac - f|² / 2 + ridge |c|² / 2 subject to Bc >= b."""
 
 import hashlib
-from typing import Any
+from collections.abc import Callable
+from copy import copy
+from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -23,6 +26,7 @@ from .constraints import (
     checked_rows,
     stacked,
     unstacked,
+    with_sides,
 )
 
 
@@ -37,14 +41,22 @@ class Problem:
     space, as the paper does, and `confine=False` solves the problem as stated. Left unsaid, c is
     confined, and `solve` warns if that has changed the answer.
 
-    Arrays of doubles are used as they are, not copied, and are never written to.
+    Arrays of doubles are shared with the caller, not copied, and are never written to. `f`, `b`,
+    `ridge`, `equalities`, `bounds` and `confine` may be assigned anew.
     """
 
     name = "problem"
+    f: Array
+    b: Array
+    ridge: float
+    shape: tuple[int, int, int]
     equalities: tuple[Array, Array] | None = None
     bounds: tuple[Array, Array] | None = None
     confine: bool | None = None
+    _A: Array
+    _B: Array
     _added_rows = 0  # of B, by the equalities and bounds
+    _FIXED: ClassVar[tuple[str, ...]] = ("A", "B", "inequalities", "shape")
 
     def __init__(
         self,
@@ -58,22 +70,52 @@ class Problem:
         bounds: Any = None,
         confine: bool | None = None,
     ) -> None:
-        self._A, self.f = real_array("A", A, 2), real_array("f", f, 1)
-        K, N = self._A.shape
+        A, f = real_array("A", A, 2), real_array("f", f, 1)
+        K, N = A.shape
         if K == 0 or N == 0:
             raise ValueError(f"A must have at least one row and one column, but has shape {K, N}")
-        if len(self.f) != K:
-            raise ValueError(f"A has {K} rows but f has {len(self.f)} entries")
-        self._B, self.b = own = checked_rows("Bb", B, b, N)
+        if len(f) != K:
+            raise ValueError(f"A has {K} rows but f has {len(f)} entries")
+        B, b = checked_rows("Bb", B, b, N)
+        ridge = real_number("ridge", ridge, 0.0)
+        vars(self).update(_A=A, f=f, _B=B, b=b, ridge=ridge, shape=(K, N, len(b)))
         if equalities is not None or bounds is not None:
-            self.equalities = None if equalities is None else checked_equalities(equalities, N)
-            self.bounds = None if bounds is None else checked_bounds(bounds, N)
-            self._B, self.b = stacked(own, self.equalities, self.bounds)
-            self._added_rows = len(self.b) - len(own[1])
-        self.ridge = real_number("ridge", ridge, 0.0)
+            self._stack(equalities, bounds)
         if confine is not None:
-            self.confine = truth_value("confine", confine)
-        self.shape = (K, N, len(self.b))
+            self.confine = confine
+
+    def _stack(self, equalities: Any, bounds: Any) -> None:
+        """Put these below the inequalities, in place of any earlier ones."""
+        (K, N, _), own = self.shape, self.inequalities
+        equalities = None if equalities is None else checked_equalities(equalities, N)
+        bounds = None if bounds is None else checked_bounds(bounds, N)
+        B, b = stacked(own, equalities, bounds)
+        vars(self).update(_B=B, b=b, equalities=equalities, bounds=bounds, shape=(K, N, len(b)))
+        self._added_rows = len(b) - len(own[1])
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Once the problem has its shape, a new value either takes effect or is refused."""
+        if "shape" not in vars(self):
+            return super().__setattr__(name, value)
+        if name in self._FIXED:
+            raise AttributeError(f"the {name} of {self!r} cannot be changed; make a new problem")
+        if name in ("equalities", "bounds"):
+            return self._stack(
+                **{"equalities": self.equalities, "bounds": self.bounds, name: value}
+            )
+        if name in ("f", "b"):
+            value, length = real_array(name, value, 1), self.shape[0 if name == "f" else 2]
+            if len(value) != length:
+                raise ValueError(f"{name} must keep its {length} entries, but has {len(value)}")
+            if name == "b" and self._added_rows:
+                added = value[length - self._added_rows :]
+                equalities, bounds = with_sides(added, self.equalities, self.bounds)
+                vars(self).update(equalities=equalities, bounds=bounds)
+        elif name == "ridge":
+            value = real_number(name, value, 0.0)
+        elif name == "confine" and value is not None:
+            value = truth_value(name, value)
+        return super().__setattr__(name, value)
 
     @property
     def A(self) -> Array:
@@ -119,6 +161,23 @@ class Problem:
 
     def prepare(self) -> None:
         """Form whatever counts as the problem's data, so that no solver's clock pays for it."""
+
+    def from_arrays(self) -> Callable[[], "Problem"]:
+        """The call with which a user would state this problem, to be timed with a solve."""
+        arrays = self.A, self.f, self.B, self.b
+        return partial(Problem, *arrays, self.ridge, confine=self.confine)
+
+    def scaled(self, optimum: float, objective: float, rows: float) -> "Problem":
+        """An equivalent problem with A times `objective` and B times `rows`.
+
+        Its optimum is this one's times `optimum`.
+        """
+        other = copy(self)
+        vars(other).update(_A=self.A * objective, f=self.f * (objective * optimum))
+        vars(other).update(_B=self.B * rows, b=self.b * (rows * optimum))
+        vars(other).update(ridge=self.ridge * objective**2, equalities=None, bounds=None)
+        other._added_rows = 0
+        return other
 
     def least_flops(self) -> float:
         """What any solve costs: a few passes over the data, and unless A is square its factor."""

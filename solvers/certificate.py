@@ -4,6 +4,10 @@ An answer is certified in one of two ways. Either its KKT residuals are at round
 is the exact optimum of a problem that differs from the given one in the last digits. Or a witness
 bounds its distance from the optimum: if x is feasible, and tight wherever λ > 0, then x is the
 exact projection of x - W'λ, and as projections do not expand, |x - v*| <= |x - g - W'λ|.
+
+Nothing is measured against the size of f, which says only how far away the unconstrained optimum
+is. A violation is measured against the answer, and each entry of the gradient against the answer
+and its own terms. An optimum of 0 has no size of its own, so it is certified exactly.
 """
 
 import math
@@ -13,12 +17,12 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..core import EPS, Array, compiled, matvec, norm, row_norms, upper_gram
-from ..core.kernels import add_multiple, dot, fill
+from ..core.kernels import dot, fill
 from ..problems.canonical import Canonical
 
 ROUND_OFF = 1e-13
-SMALLEST_SHARE = 1e-3  # errors are relative to |Ac|, but to no less than this share of |f|
-_CLEARLY = 30.0  # a feasible c may be this much larger than the rows call for
+SMALLEST_SHARE = 1e-3  # a sum that cancels counts as no less than this share of its terms
+_ENTRYWISE = 1e-4  # tests on single entries of c are this much laxer than those on its norm
 
 
 class Residuals(NamedTuple):
@@ -39,54 +43,88 @@ class Residuals(NamedTuple):
 
 @compiled
 def measure_residuals(
-    A: Array, f: Array, B: Array, D: Array, condition: float, c: Array, lam: Array,
-    slack: Array, gradient: Array, binding: Array, weights: Array,
+    A: Array, f: Array, B: Array, b: Array, D: Array, condition: float, c: Array, lam: Array,
+    slack: Array, gradient: Array, binding: Array, scratch: Array,
 ) -> tuple[float, float, float, float]:  # fmt: skip
-    """Feasibility, complementarity, stationarity in c, and the size of the terms of the gradient.
+    """Feasibility, complementarity, stationarity in c, and the size of the whitened gradient.
 
     Rows are measured with A's columns as given and at unit length; the worse counts. `slack` is
-    Bc - b, and the three arguments after it are filled in.
+    Bc - b, and the two arguments after it are filled in. `scratch` has two rows as long as c.
     """
-    n = len(c)
-    misfit = data = size = scaled_size = widest = 0.0
+    n, weights, terms = len(c), scratch[0], scratch[1]
+    misfit = size = scaled_size = 0.0
     fill(gradient, 0.0)
+    fill(terms, 0.0)
     for i in range(len(f)):
-        residual = dot(A[i], c, n) - f[i]
-        add_multiple(gradient, residual, A[i], n)
+        row, datum = A[i], abs(f[i])
+        residual = dot(row, c, n) - f[i]
+        for j in range(n):
+            gradient[j] += residual * row[j]
+            terms[j] += datum * abs(row[j])
         misfit += residual * residual
-        data += f[i] * f[i]
     for j in range(n):
         size += c[j] ** 2
         scaled_size += (D[j] * c[j]) ** 2
-        widest, weights[j] = max(widest, D[j]), 1 / D[j]
-    size, scaled_size = math.sqrt(max(size, data / widest**2)), math.sqrt(max(scaled_size, data))
-    feasibility = complementarity = force = 0.0
+        weights[j] = 1 / D[j]
+    duality_gap, objective_terms = 0.0, scaled_size
+    size, scaled_size = math.sqrt(size), math.sqrt(scaled_size)
+    feasibility = complementarity = total_force = 0.0
     for i in range(len(slack)):
         binding[i] = False
         if lam[i] == 0 and slack[i] >= 0:
             continue
-        length = scaled_length = 0.0
+        length = scaled_length = row_terms = 0.0
         row, multiplier = B[i], lam[i]
         for j in range(n):
             length += row[j] ** 2
             scaled_length += (row[j] * weights[j]) ** 2
+            row_terms += abs(row[j] * c[j])
             gradient[j] -= multiplier * row[j]
+            terms[j] += multiplier * abs(row[j])
         length, scaled_length = math.sqrt(length), math.sqrt(scaled_length)
         gap = abs(slack[i]) / min(length * size, scaled_length * scaled_size) if slack[i] else 0.0
-        force += multiplier * scaled_length
+        total_force += multiplier * scaled_length
+        duality_gap += multiplier * abs(slack[i])
+        objective_terms += multiplier * (row_terms + abs(b[i]))
         if not multiplier >= 0:
             complementarity = np.inf
         elif slack[i] < 0:
             feasibility, binding[i] = max(feasibility, gap), True
-        else:
-            pull = multiplier * scaled_length * condition / scaled_size
-            complementarity, binding[i] = max(complementarity, min(gap, pull)), gap < pull
+        elif multiplier > 0:
+            force = multiplier * scaled_length * condition / scaled_size
+            complementarity, binding[i] = max(complementarity, min(gap, force)), gap < force
+    if duality_gap:  # a huge multiplier makes even a slack at round-off cost something
+        complementarity = max(complementarity, _ENTRYWISE * duality_gap / objective_terms)
     residual_in_c = 0.0
     for j in range(n):
-        residual_in_c += (gradient[j] * weights[j]) ** 2
-    residual_in_c = math.sqrt(residual_in_c) / (scaled_size + force) if residual_in_c else 0.0
-    terms = scaled_size + condition * (math.sqrt(misfit) + force)
-    return feasibility, complementarity, residual_in_c, terms
+        share = abs(gradient[j]) / (D[j] * scaled_size + terms[j]) if gradient[j] else 0.0
+        residual_in_c = max(residual_in_c, share) if share < np.inf else np.inf
+        # From here on `terms` holds the size of which this entry's error may be the round-off.
+        explained = terms[j] + abs(gradient[j]) / ROUND_OFF
+        terms[j] = abs(c[j]) + explained * (condition * weights[j]) ** 2
+    for i in range(len(slack)):  # one huge entry of c must not excuse a row that does not hold it
+        if slack[i] < 0:
+            row, row_terms = B[i], abs(b[i])
+            for j in range(n):
+                row_terms += abs(row[j]) * terms[j]
+            feasibility = max(feasibility, _ENTRYWISE * -slack[i] / row_terms)
+    whitened_terms = scaled_size + condition * (math.sqrt(misfit) + total_force)
+    return feasibility, complementarity, residual_in_c, whitened_terms
+
+
+@compiled
+def meet_bounds(B: Array, b: Array, lam: Array, c: Array) -> None:
+    """Put c exactly on each active row that has a single entry."""
+    for i in range(len(b)):
+        if lam[i] > 0:
+            entries = last = 0
+            for j in range(len(c)):
+                if B[i, j] != 0:
+                    entries, last = entries + 1, j
+                    if entries == 2:
+                        break
+            if entries == 1:
+                c[last] = b[i] / B[i, last] + 0.0  # not -0
 
 
 def residuals(form: Canonical, c: Array, multipliers: Array) -> Residuals:
@@ -94,8 +132,8 @@ def residuals(form: Canonical, c: Array, multipliers: Array) -> Residuals:
         slack = matvec(form.B, c) - form.b
     gradient, binding = np.empty(len(c)), np.empty(len(slack), bool)
     feasibility, complementarity, residual_in_c, terms = measure_residuals(
-        form.A, form.f, form.B, form.column_norms, form.condition, c, multipliers,
-        slack, gradient, binding, np.empty(len(c)),
+        form.A, form.f, form.B, form.b, form.column_norms, form.condition, c, multipliers,
+        slack, gradient, binding, np.empty((2, len(c))),
     )  # fmt: skip
     # The gradient in c is blind along A's weak directions. The whitened one is not.
     gradient = form.whiten(gradient)
@@ -113,11 +151,6 @@ def at_round_off(found: Residuals, tolerance: float) -> bool:
     return found.worst <= round_off_level(tolerance)
 
 
-def least_infeasibility(form: Canonical, c: Array, violation: float) -> float:
-    """What `residuals` will find at least, if a row of unit length is broken by `violation`."""
-    return violation / (max(norm(c), norm(form.f) / form.column_norms.max()) or 1.0)
-
-
 def error_bound(form: Canonical, c: Array, multipliers: Array, found: Residuals) -> float:
     """A bound on the relative errors of Ac and of the objective, or infinity without a witness."""
     kept = np.where(found.binding, multipliers, 0.0)
@@ -128,16 +161,45 @@ def error_bound(form: Canonical, c: Array, multipliers: Array, found: Residuals)
         move = _shortest_move(W / lengths[:, None], -found.slack[rows] / lengths)
         witness = residuals(form, c + form.unwhiten(move), kept)
         if max(witness.feasibility, witness.complementarity) <= ROUND_OFF / 10:
-            fitted = matvec(form.A, c)
-            misfit, shift = norm(fitted - form.f), norm(matvec(form.R, c) - form.g)
-            scale = max(SMALLEST_SHARE * norm(form.f), norm(fitted))
-            if shift:
-                scale = min(scale, misfit * misfit / (2 * shift))
-            return (norm(move) + norm(witness.gradient)) / scale if scale else math.inf
+            return _relative_errors(form, c, move, norm(witness.gradient))
         if not (witness.binding & ~rows).any():
             break
         rows |= witness.binding
     return math.inf
+
+
+def _relative_errors(form: Canonical, c: Array, move: Array, stationarity: float) -> float:
+    """Given a witness at Rc + move, whose whitened gradient has the length `stationarity`."""
+    v, fitted = matvec(form.R, c), matvec(form.A, c)
+    misfit, shift, scale = norm(fitted - form.f), norm(v - form.g), norm(fitted)
+    if shift:
+        scale = min(scale, misfit * misfit / (2 * shift))
+    if not scale:
+        return math.inf
+    bound = (norm(move) + stationarity) / scale
+    if form.constant is None:
+        return bound
+    # A QP's own objective leaves out |f|² / 2, and may be far smaller than that of least squares.
+    parts = np.array([fitted @ fitted / 2, -(fitted @ form.f), form.constant])
+    change = abs((v - form.g) @ move) + (move @ move + stationarity**2) / 2
+    return max(bound, change / max(abs(parts.sum()), SMALLEST_SHARE * np.abs(parts).sum()))
+
+
+def certified_zero(form: Canonical, c: Array, multipliers: Array, tolerance: float) -> Array | None:
+    """If c is nearly 0 and 0 is the optimum, multipliers that prove that at round-off."""
+    nearly = max(SMALLEST_SHARE * tolerance, ROUND_OFF) * norm(form.f)
+    if form.b.max(initial=0.0) > 0 or not norm(matvec(form.R, c)) <= nearly:
+        return None
+    rows = np.flatnonzero((multipliers > 0) & (form.b == 0))
+    W = form.whiten(form.B[rows])
+    lengths = np.maximum(row_norms(W), 1e-300)
+    W, forces = W / lengths[:, None], multipliers[rows] * lengths
+    for _ in range(2):
+        forces = np.maximum(forces + _shortest_move(W.T, -form.g - matvec(W.T, forces)), 0.0)
+    refined = np.zeros(len(form.b))
+    refined[rows] = forces / lengths
+    found = residuals(form, np.zeros(len(c)), refined)
+    return refined if at_round_off(found, tolerance) else None
 
 
 def _shortest_move(W: Array, gaps: Array) -> Array:
@@ -162,16 +224,6 @@ def certifies(form: Canonical, c: Array, multipliers: Array, tolerance: float) -
     return found.worst <= tolerance and error_bound(form, c, multipliers, found) <= tolerance
 
 
-def size_called_for(form: Canonical, rows: Array) -> float:
-    """|c| for a c that meets every row by itself, or that makes the conflicting `rows` tight."""
-    assert form.projection is not None
-    lengths = row_norms(form.B)
-    sides = form.b / np.where(lengths > 0, lengths, np.inf)
-    unit_rows = form.B[rows] / np.maximum(lengths[rows, None], 1e-300)
-    tight = np.linalg.lstsq(unit_rows, sides[rows], max(100 * form.projection.error, 1e-12))[0]
-    return max(norm(tight), sides.max(), np.abs(sides[rows]).max())
-
-
 def is_farkas_vector(B: Array, b: Array, y: Array, *units: Array) -> bool:
     """Farkas: y >= 0 and B'y = 0 to round-off, and b'y > 0 by clearly more than round-off.
 
@@ -189,13 +241,4 @@ def is_farkas_vector(B: Array, b: Array, y: Array, *units: Array) -> bool:
 
 
 def proves_infeasible(form: Canonical, y: Array) -> bool:
-    """Rows that conflict only on A's row space must do so by far more than its uncertainty."""
-    if form.projection is None:
-        return is_farkas_vector(form.B, form.b, y, form.column_norms)
-    if is_farkas_vector(form.projection.B, form.b, y):
-        return True
-    if not is_farkas_vector(form.B, form.b, y, form.column_norms):
-        return False
-    rows, (given, error) = np.flatnonzero(y), form.projection
-    uncertainty = error * (row_norms(given[rows]) @ y[rows]) * size_called_for(form, rows)
-    return bool(form.b @ y > _CLEARLY * uncertainty)
+    return is_farkas_vector(form.B, form.b, y, form.column_norms)

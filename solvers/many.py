@@ -1,7 +1,6 @@
 """`solve_many`: many problems that share A and B, solved in compiled code."""
 
 import copy
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +18,8 @@ from ..core import (
 from ..problems import Problem
 from .auto import batch
 from .certificate import round_off_level
-from .confinement import ConfinementWarning
+from .confinement_warning import warn_if_changed
+from .options import Referee
 from .result import Status
 from .solve import solve
 
@@ -164,23 +164,21 @@ def _in_compiled_calls(
 
 
 def _one_by_one(family: _Family, rows: Array, tolerance: float, results: ManyResults) -> None:
+    may_warn = family.first.confine is None
     for row in rows.tolist():
         try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", ConfinementWarning)
-                result = solve(family.problem(row), tolerance=tolerance)
+            problem = family.problem(row)
+            result = solve(problem, tolerance=tolerance, referee=Referee())  # which does not warn
         except ValueError as error:
             status, message = Status.FAILED, str(error)
         else:
             status, message = result.status, result.message
-            results.coefficients[row], results.iterations[row] = (
-                result.coefficients,
-                result.iterations,
-            )
-            for warning in caught:
-                warnings.warn(f"in row {row}: {warning.message}", warning.category, stacklevel=3)
-                if warning.category is ConfinementWarning:
-                    family.first.confine = True  # once is enough
+            results.coefficients[row] = result.coefficients
+            results.iterations[row] = result.iterations
+            if may_warn:  # once is enough
+                form = problem.canonical()
+                warned = warn_if_changed(problem, form, prefix=f"in row {row}: ")
+                may_warn = form.projection is not None and not warned
         if status is not Status.SOLVED:
             results.status[row], results.messages[row] = status, message
             results.coefficients[row] = np.nan

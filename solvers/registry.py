@@ -8,8 +8,11 @@ from functools import partial
 from typing import Any
 
 from ..core import Registry, parse_spec, unknown
+from ..problems.canonical import Canonical
 from . import peers
 from .auto import auto
+from .clock import Call, Clock
+from .options import Monitor, Options
 from .paper import Method, drive, methods
 from .result import Result
 from .user_function import UserFunction
@@ -19,7 +22,7 @@ _QPSOLVERS = "qpsolvers:"
 
 @dataclass(frozen=True)
 class Solver:
-    run: Callable[..., Result]  # (canonical form, settings, **parameters)
+    prepare: Callable[..., Call]  # (canonical form, options, clock, monitor, **parameters)
     description: str
     origin: str  # "paper", "ours", "peer" or "plug-in"
     parameters: tuple[str, ...] = ()
@@ -30,12 +33,26 @@ class Solver:
     takes_tolerance: bool = True
     takes_max_iterations: bool = True
     check: Callable[[dict[str, Any]], None] | None = None  # of parameters, if names do not suffice
-    forms: tuple[str, ...] = ()  # that a peer's parameter `form` can name
+    peer: peers.Peer | None = None
     method: Method | None = None  # the iteration behind a first-order solver
 
     @property
     def outside(self) -> bool:
         return self.origin in ("peer", "plug-in")
+
+    @property
+    def forms(self) -> tuple[str, ...]:
+        """That a peer's parameter `form` can name."""
+        return () if self.peer is None else self.peer.forms
+
+
+def exact_solver(
+    method: Callable[[Canonical, Options, Clock], Result], description: str = ""
+) -> Solver:
+    def prepare(form: Canonical, options: Options, clock: Clock, _: Monitor) -> Call:
+        return Call(partial(method, form, options, clock))
+
+    return Solver(prepare, description, "ours")
 
 
 def function_solver(function: Callable[..., Any], description: str = "") -> Solver:
@@ -43,7 +60,7 @@ def function_solver(function: Callable[..., Any], description: str = "") -> Solv
         raise ValueError(f"a solver is a name or a function (A, f, B, b) -> c, not {function!r}")
     user = UserFunction(function)
     return Solver(
-        user.run,
+        user.prepare,
         description,
         "plug-in",
         user.parameters,
@@ -83,7 +100,7 @@ def find_solver(
     if not isinstance(spec, str):
         solver = function_solver(spec)
     elif name.startswith(_QPSOLVERS):
-        solver = _peer_solver(peers.through_qpsolvers(name.removeprefix(_QPSOLVERS)), name)
+        solver = peer_solver(peers.through_qpsolvers(name.removeprefix(_QPSOLVERS)), name)
     elif name == "qpsolvers":
         raise ValueError("name one of its solvers too, as in qpsolvers:scs")
     else:
@@ -99,15 +116,18 @@ def find_solver(
 
 def _method(name: str, method: Method, description: str, origin: str = "paper") -> None:
     parameters = tuple(inspect.signature(method).parameters)[2:]
-    run = partial(drive, method)
+
+    def prepare(*arguments: Any, **given: Any) -> Call:
+        return Call(partial(drive, method, *arguments, **given))
+
     SOLVERS.add(
-        name, Solver(run, description, origin, parameters, True, stepwise=True, method=method)
+        name, Solver(prepare, description, origin, parameters, True, stepwise=True, method=method)
     )
 
 
-def _peer_solver(peer: peers.Peer, description: str) -> Solver:
+def peer_solver(peer: peers.Peer, description: str) -> Solver:
     return Solver(
-        peer.run,
+        peer.prepare,
         description,
         "peer",
         ("margin", "form"),
@@ -115,15 +135,15 @@ def _peer_solver(peer: peers.Peer, description: str) -> Solver:
         takes_tolerance=peer.takes_tolerance,
         takes_max_iterations=peer.takes_max_iterations,
         check=peer.check,
-        forms=peer.forms,
+        peer=peer,
     )
 
 
 def _peer(name: str, peer: peers.Peer, description: str) -> None:
-    SOLVERS.add(name, _peer_solver(peer, description))
+    SOLVERS.add(name, peer_solver(peer, description))
 
 
-SOLVERS.add("auto", Solver(auto, "active sets, pivots and interior points, exact", "ours"))
+SOLVERS.add("auto", exact_solver(auto, "active sets, pivots and interior points, exact"))
 _method("projected-gradient", methods.projected_gradient, "projected gradient on the dual")
 _method("fista", methods.fista, "FISTA on the dual, without restart")
 _method("r-fista", methods.restarted_fista, "FISTA restarted by test (A): Algorithm 1")

@@ -1,17 +1,14 @@
-"""What goes into a solver and what comes out."""
+"""What comes out of a solver."""
 
-import math
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from ..core import Array
-from ..problems.canonical import Canonical
+import numpy as np
 
-MAX_ITERATIONS = 100_000  # of a first-order method or a generator, unless the caller sets a limit
+from ..core import Array
+
+_SINGLE_PRECISION = 1e-6  # the relative conflict that rounding the data to seven digits can make
 
 
 class Status(StrEnum):
@@ -22,7 +19,7 @@ class Status(StrEnum):
     FAILED = "failed"
 
 
-ADVICE = {
+_ADVICE = {
     Status.SOLVED: "",
     Status.INFEASIBLE: "no c meets Bc >= b; the rows with positive multipliers conflict",
     Status.ITERATION_LIMIT: "out of iterations: raise max_iterations, or try the solver 'auto'",
@@ -55,59 +52,21 @@ class Result:
         return self.setup_seconds + self.solve_seconds
 
 
-Acceptance = Callable[[int, float, Array], bool]  # of the step, the seconds so far, and the iterate
-
-
-@dataclass(frozen=True, slots=True)
-class Referee:
-    """The terms on which the harness runs a solver.
-
-    With `rescale`, a user's function gets the data that the peers get. `watch` makes the rule that
-    stops an iteration in place of its own, for iterates in the variables of the form it is given.
-    `countdown` hears how many seconds are left whenever the clock starts, and infinity at a stop.
-    """
-
-    rescale: bool = False
-    watch: Callable[[Canonical], Acceptance] | None = None
-    countdown: Callable[[float], None] = lambda _: None
-
-
-@dataclass(slots=True)
-class Settings:
-    """What a solver is asked for, and its clock. Stopping the clock puts off the deadline."""
-
-    tolerance: float
-    deadline: float  # on the clock of time.perf_counter
-    max_iterations: int | None = None
-    paper_rule: bool = False
-    warm_start: Array | None = None  # multipliers
-    callback: Callable[[int, Array], None] | None = None
-    unit: float = 1.0  # what 1 in the solver's coefficients is in the problem's
-    time_limit: float = math.inf
-    origin: float = 0.0  # when the clock would have started, had it never stopped
-    factor_seconds: float = 0.0  # what the canonical form took to make
-    referee: Referee = Referee()
-    acceptance: Acceptance | None = None
-
-    def elapsed(self) -> float:
-        return time.perf_counter() - self.origin
-
-    def stop_clock(self) -> float:
-        """Returns the seconds on it."""
-        spent = time.perf_counter() - self.origin
-        self.referee.countdown(math.inf)
-        return spent
-
-    def start_clock(self, spent: float = 0.0) -> None:
-        self.referee.countdown(self.time_limit - spent)
-        self.origin = time.perf_counter() - spent
-        self.deadline = self.origin + self.time_limit
-
-    @contextmanager
-    def off_clock(self) -> Iterator[None]:
-        spent = self.stop_clock()
-        yield
-        self.start_clock(spent)
+def explained(result: Result, b: Array) -> Result:
+    """With advice where it has no message, and with the size of any conflict that it proves."""
+    result.message = result.message or _ADVICE[result.status]
+    y = result.multipliers
+    if result.status is Status.INFEASIBLE and y is not None and np.count_nonzero(y > 0) > 1:
+        weights = np.maximum(y, 0.0) / y.max()
+        miss, sides = float(weights @ b), float(weights @ np.abs(b))
+        if miss > 0:
+            result.message += (
+                f". They miss by {miss:.2g}: with weights up to 1 they add up to 0 >= {miss:.2g}, "
+                f"which is {miss / sides:.1e} of their sides"
+            )
+            if miss < _SINGLE_PRECISION * sides:
+                result.message += ". Rounding the data, as float32 does, can cause that much"
+    return result
 
 
 class Nearest(NamedTuple):

@@ -1,16 +1,17 @@
-"""`solve`: check the arguments, factor the problem, run a solver, and map its answer back."""
+"""`solve`: check the arguments, run a solver on its clock, and put its outcome in words."""
 
 import importlib
 import math
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from ..core import (
+    QUIET,
     Array,
     blas_libraries,
     limit_threads_unless,
@@ -20,18 +21,15 @@ from ..core import (
     whole_number,
 )
 from ..problems import Problem
-from ..problems.canonical import Canonical
 from .auto import auto, batch
-from .confinement import check_on_given_rows, warn_if_changed
+from .clock import Call, Clock
+from .confinement_warning import warn_if_changed
+from .options import NO_CALLBACK, NO_ITERATION_LIMIT, PAPER_THRESHOLD, Monitor, Options, Referee
+from .overflow import in_safe_range
+from .pipeline import Pipeline
 from .registry import SOLVERS, Solver, find_solver
-from .result import ADVICE, Referee, Result, Settings, Status
-from .run import run_on_form
-from .scaling import in_safe_range
+from .result import Result, Status, explained
 
-NO_ITERATION_LIMIT = (
-    "this solver cannot be held to a number of iterations; "
-    "a function can if it has a parameter named max_iterations, or if it yields its iterates"
-)
 _NO_LIMIT = (None, math.inf)
 _SMALL = 2e6  # roughly the flops of factoring A and whitening B
 _TINY = (np.eye(3, 2), np.zeros(3), np.eye(2), np.ones(2))  # to compile on
@@ -64,37 +62,64 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise ValueError(f"solve takes a Problem, not {type(problem).__name__}; see get_problem")
+    problem.prepare()
+    started = time.perf_counter()
     tolerance = relative_tolerance("tolerance", tolerance)
     allowed = math.inf if time_limit in _NO_LIMIT else positive_number("time_limit", time_limit)
     tried = 0.0
     nothing_special = max_iterations is warm_start is callback is None and stop == "certificate"
     if solver == "auto" and nothing_special and not parameters and _is_small(problem):
-        result, tried = _solve_small(problem, tolerance)
+        started = max(started, _load_small())
+        result = batch.solve_one(problem.A, problem.f, problem.B, problem.b, tolerance)
+        tried = time.perf_counter() - started
         if result is not None and tried <= allowed:
-            return result
-    if isinstance(solver, str) and solver in SOLVERS and not parameters:
-        entry = SOLVERS[solver]
-    else:
-        entry, parameters = find_solver(solver, parameters)
-    settings = _settings(entry, tolerance, max_iterations, stop, callback)
-    if warm_start is not None:
-        if entry.outside:
-            raise ValueError("warm_start is for auto and the first-order methods")
-        settings.warm_start = _start(warm_start, len(problem.b))
-    settings.time_limit = allowed
-    if referee is not None:
-        settings.referee = referee
-    _load(entry.packages, entry.outside)
-    problem.prepare()
-    own_threads = entry.function is not None  # a user's function sees to them itself
-    with nullcontext() if own_threads else limit_threads_unless(problem.least_flops()):
-        form, result = _solve_on_the_clock(problem, entry, settings, parameters, tried)
-        if form.confined:
-            check_on_given_rows(problem, form, result, None if entry.outside else tolerance)
-            if referee is None and result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT):
-                warn_if_changed(problem, form, allowed)
-    result.message = result.message or ADVICE[result.status]
+            result.solve_seconds = tried
+            return result if result.status is Status.SOLVED else explained(result, problem.b)
+    entry, parameters = _solver(solver, parameters)
+    options = _options(entry, tolerance, max_iterations, stop, warm_start, len(problem.b))
+    if callback is not None and not (entry.stepwise or entry.function):
+        raise ValueError(NO_CALLBACK)
+    clock = Clock(allowed, referee and referee.countdown)
+    clock.charge(tried)
+    pipeline = Pipeline(entry, parameters, clock, referee or Referee())
+    result = _timed_call(problem, pipeline, options, Monitor(callback)).result()
+    finished = result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
+    if finished and referee is None and pipeline.form is not None:
+        warn_if_changed(problem, pipeline.form, allowed)
     return result
+
+
+def prepare_solve(
+    problem: Problem,
+    solver: str | Callable[..., Any],
+    tolerance: float,
+    time_limit: float,
+    max_iterations: int | None,
+    referee: Referee,
+) -> Call:
+    """`solve` in two parts, so that the harness can run several calls with nothing in between.
+
+    An outside solver starts from arrays, so ours do too: making a Problem of them is timed.
+    """
+    entry, parameters = _solver(solver, {})
+    problem.prepare()
+    if entry.outside:
+        options = _options(entry, tolerance, max_iterations, "certificate", None, 0)
+        pipeline = Pipeline(entry, parameters, Clock(time_limit, referee.countdown), referee)
+        return _timed_call(problem, pipeline, options, Monitor())
+    from_arrays = problem.from_arrays()
+
+    def run() -> Result:
+        started = time.perf_counter()
+        stated = from_arrays()
+        checking = time.perf_counter() - started
+        result = solve(
+            stated, solver, tolerance, time_limit, max_iterations=max_iterations, referee=referee
+        )
+        result.setup_seconds += checking
+        return result
+
+    return Call(run)
 
 
 def _is_small(problem: Problem) -> bool:
@@ -103,56 +128,54 @@ def _is_small(problem: Problem) -> bool:
     return N <= K and (4 * K + C) * N * N <= _SMALL and not problem.ridge
 
 
-def _solve_small(problem: Problem, tolerance: float) -> tuple[Result | None, float]:
-    """`auto` in one compiled call: a certified answer or None, and the seconds that it took."""
-    A, B = problem.A, problem.B
-    _load_small()
-    started = time.perf_counter()
-    result = batch.solve_one(A, problem.f, B, problem.b, tolerance)
-    seconds = time.perf_counter() - started
-    if result is not None:
-        result.solve_seconds = seconds
-    return result, seconds
+def _timed_call(problem: Problem, pipeline: Pipeline, options: Options, monitor: Monitor) -> Call:
+    entry, prepare = pipeline.solver, partial(pipeline.prepare, problem, options, monitor)
+    _load(entry.packages, entry.outside)
+    own_threads = entry.function is not None  # a user's function sees to them itself
+    threads = nullcontext() if own_threads else limit_threads_unless(problem.least_flops())
+    quiet = nullcontext() if entry.peer is None else QUIET  # peers print, and warn of their status
 
+    def within_threads(work: Callable[[], Any]) -> Any:
+        with threads, quiet:
+            return work()
 
-def _solve_on_the_clock(
-    problem: Problem, entry: Solver, settings: Settings, parameters: dict[str, Any], spent: float
-) -> tuple[Canonical, Result]:
-    if not entry.outside:  # an outside solver's clock starts once its data are ready
-        settings.start_clock(spent)
-    started = time.perf_counter()
-    form = problem.canonical()
-    settings.factor_seconds = time.perf_counter() - started
-    if settings.referee.watch is not None:
-        with nullcontext() if entry.outside else settings.off_clock():
-            settings.acceptance = settings.referee.watch(form)
-    result = run_on_form(entry, form, settings, parameters)
-    solved = time.perf_counter()
-    if result.status is Status.INFEASIBLE:
-        result.coefficients = np.full(problem.shape[1], math.nan)
+    if entry.outside:
+        run, read = pipeline.clock.timed(within_threads(prepare))
+        call = Call(partial(within_threads, run), read)
     else:
-        result.coefficients = form.lift(result.coefficients)
-    if not entry.outside:
-        result.setup_seconds = solved - settings.origin - result.solve_seconds
-    if form.reduced:
-        result.solve_seconds += time.perf_counter() - solved
-    return form, result
+        call = pipeline.clock.timed(Call(partial(within_threads, lambda: prepare().result())))
+    return call.then(lambda result: explained(result, problem.b))
 
 
-def _settings(
-    entry: Solver, tolerance: float, max_iterations: int | None, stop: str, callback: Any
-) -> Settings:
+def _solver(
+    solver: str | Callable[..., Any], parameters: dict[str, Any]
+) -> tuple[Solver, dict[str, Any]]:
+    if isinstance(solver, str) and solver in SOLVERS and not parameters:
+        return SOLVERS[solver], {}
+    return find_solver(solver, parameters)
+
+
+def _options(
+    entry: Solver,
+    tolerance: float,
+    max_iterations: int | None,
+    stop: str,
+    warm_start: Result | Array | None,
+    rows: int,
+) -> Options:
+    """Whether a user's function yields is known only once it is called, so it checks for itself."""
     if max_iterations is not None:
         max_iterations = whole_number("max_iterations", max_iterations, 1)
-        if not entry.takes_max_iterations:
+        if not (entry.takes_max_iterations or entry.function):
             raise ValueError(NO_ITERATION_LIMIT)
     if stop not in ("certificate", "paper"):
         raise ValueError(f"stop must be 'certificate' or 'paper', not {stop!r}")
     if stop == "paper" and not entry.first_order:
         raise ValueError("stop='paper' is for the paper's first-order methods")
-    if callback is not None and not entry.stepwise:
-        raise ValueError("callback is for the first-order methods and for generators")
-    return Settings(tolerance, math.inf, max_iterations, stop == "paper", None, callback)
+    if warm_start is not None and entry.outside:
+        raise ValueError("warm_start is for auto and the first-order methods")
+    start = None if warm_start is None else _start(warm_start, rows)
+    return Options(tolerance, max_iterations, start, PAPER_THRESHOLD if stop == "paper" else None)
 
 
 def _start(earlier: Result | Array, rows: int) -> Array | None:
@@ -173,9 +196,11 @@ def _load(packages: tuple[str, ...], outside: bool) -> None:
     form = Problem(*_TINY).canonical()
     in_safe_range(form)
     if not outside:
-        auto(form, Settings(1e-9, math.inf, warm_start=np.ones(2)))
+        auto(form, Options(1e-9, warm_start=np.ones(2)), Clock())
 
 
 @cache
-def _load_small() -> None:
+def _load_small() -> float:
+    """Returns the moment at which it was done, since compiling is on no clock."""
     batch.solve_one(*_TINY, 1e-9)
+    return time.perf_counter()

@@ -2,24 +2,21 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..core import Array, unknown
+from ..core import unknown
 from ..problems.canonical import Canonical
-from .rescaling import Units, units_of
-from .result import MAX_ITERATIONS, Result, Settings, Status
+from .clock import Call, Clock
+from .options import MAX_ITERATIONS, NO_CALLBACK, NO_ITERATION_LIMIT, Monitor, Options
+from .result import Result, Status
+from .user_answers import Fields, in_memory, interpret, not_converged
 
-_FIELDS = ("coefficients", "multipliers", "iterations", "status")
 _OFFERED = ("tolerance", "time_limit", "max_iterations")
-
-
-class MalformedAnswerError(ValueError):
-    """A solver returned something that is not an answer to its problem."""
 
 
 class UserFunction:
@@ -55,139 +52,97 @@ class UserFunction:
             if key not in parameters and key not in _OFFERED:
                 raise ValueError(f"{self.name} needs a value for its parameter {key!r}")
 
-    def run(self, form: Canonical, settings: Settings, /, **parameters: Any) -> Result:
-        """Call it on copies, so that it cannot change the problem that it is judged on."""
-        units = units_of(form) if settings.referee.rescale else Units.ones(form)
-        arrays = (*units.objective(form.A, form.f), *units.rows(form.B, form.b))
-        spent = settings.factor_seconds if form.reduced else 0.0
+    def prepare(
+        self,
+        form: Canonical,
+        options: Options,
+        clock: Clock,
+        monitor: Monitor,
+        /,
+        **parameters: Any,
+    ) -> Call:
+        """It gets copies, so that it cannot change the problem that it is judged on."""
+        arrays = [array.copy() for array in (form.A, form.f, form.B, form.b)]
+        answer = partial(interpret, variables=len(form.g), rows=len(form.b))
         offered = {
-            "tolerance": settings.tolerance,
-            "time_limit": settings.time_limit - spent,
-            "max_iterations": settings.max_iterations or MAX_ITERATIONS,
+            "tolerance": options.tolerance,
+            "time_limit": clock.seconds_left,
+            "max_iterations": options.max_iterations or MAX_ITERATIONS,
         }
-        if settings.max_iterations is None and "max_iterations" not in self.required:
+        if options.max_iterations is None and "max_iterations" not in self.required:
             del offered["max_iterations"]  # its own default stands
         parameters |= {name: offered[name] for name in self.offered if name in offered}
-        settings.start_clock(spent)
-        returned = self.function(*arrays, **parameters)
-        if isinstance(returned, Iterator):
-            result, total = _iterate(returned, units, settings)
-        else:
-            total = settings.stop_clock()
-            result = _answer(returned, units)
-        result.setup_seconds, result.solve_seconds = spent, total - spent
-        return result
+        function = self.function
+
+        def run() -> Result | Fields:
+            returned = function(*arrays, **parameters)
+            if type(returned) is not np.ndarray and isinstance(returned, Iterator):
+                return _iterate(returned, answer, options, clock, monitor)
+            return in_memory(returned)
+
+        def read(returned: Result | Fields) -> Result:
+            if isinstance(returned, Result):
+                return returned
+            if options.max_iterations is not None and "max_iterations" not in self.offered:
+                raise ValueError(NO_ITERATION_LIMIT)
+            if monitor.callback is not None:
+                raise ValueError(NO_CALLBACK)
+            return answer(returned)
+
+        return Call(run, read)
 
 
-def _iterate(steps: Iterator[Any], units: Units, settings: Settings) -> tuple[Result, float]:
-    """Step until the generator ends, or it is stopped. Also returns the seconds on its clock.
+def _iterate(
+    steps: Iterator[Any],
+    answer: Callable[[Fields], Result],
+    options: Options,
+    clock: Clock,
+    monitor: Monitor,
+) -> Result:
+    """Step until the generator ends, or it is stopped. The clock stands between its steps.
 
-    A generator that ends claims what it returns, or else that its last iterate is the solution.
+    A generator that ends claims what it returns, or else what it said with its last iterate.
     """
     latest = None
-    for k in range(1, (settings.max_iterations or MAX_ITERATIONS) + 1):
+    for k in range(1, (options.max_iterations or MAX_ITERATIONS) + 1):
         try:
-            value = next(steps)
+            fields = in_memory(next(steps))
         except StopIteration as end:
-            spent = settings.stop_clock()
-            return _last_word(end.value, latest, units), spent
-        spent = settings.stop_clock()
-        latest = replace(_answer(value, units), iterations=k)
-        if _ends(latest, spent, settings):
-            return latest, spent
-        settings.start_clock(spent)
+            last_word = in_memory(end.value)
+            with clock.paused():
+                return _last_word(last_word, latest, answer)
+        clock.stop()
+        latest = replace(answer(fields), iterations=k)
+        goes_on = latest.status is Status.SOLVED or not_converged(fields)
+        ending = _ending(latest, clock, monitor) if goes_on else latest
+        clock.start()
+        if ending is not None:
+            return ending
     assert latest is not None
     message = f"still iterating after {latest.iterations:,} steps"
-    return replace(latest, status=Status.ITERATION_LIMIT, message=message), settings.stop_clock()
+    return replace(latest, status=Status.ITERATION_LIMIT, message=message)
 
 
-def _ends(latest: Result, spent: float, settings: Settings) -> bool:
-    """Whether the run ends at this iterate. If so, the iterate's status says why."""
+def _ending(latest: Result, clock: Clock, monitor: Monitor) -> Result | None:
+    """The run's result, if it ends at this iterate."""
     k, c = latest.iterations or 0, latest.coefficients
-    if latest.status is not Status.SOLVED:
-        return True
-    if settings.callback is not None:
-        settings.callback(k, c)
+    if monitor.callback is not None:
+        monitor.callback(k, c)
     if not math.isfinite(np.abs(c).max()):
-        latest.status, latest.message = Status.FAILED, f"the iterate is not finite at step {k}"
-    elif settings.acceptance is not None and settings.acceptance(k, spent, c * settings.unit):
-        latest.multipliers = None  # the referee has vouched for c alone
-    elif spent > settings.time_limit:
-        latest.status = Status.TIME_LIMIT
-    else:
-        return False
-    return True
+        return Result(Status.FAILED, c, None, k, f"the iterate is not finite at step {k}")
+    if monitor.accepts is not None and monitor.accepts(k, clock.seconds, c):
+        return Result(Status.SOLVED, c, None, k)  # the monitor has vouched for c alone
+    return replace(latest, status=Status.TIME_LIMIT, message="") if clock.late else None
 
 
-def _last_word(returned: Any, latest: Result | None, units: Units) -> Result:
+def _last_word(fields: Fields, latest: Result | None, answer: Callable[[Fields], Result]) -> Result:
     if latest is None:
-        return replace(_answer(returned, units), iterations=0)
-    if returned is None or (isinstance(returned, str) and returned == Status.SOLVED):
+        return replace(answer(fields), iterations=0)
+    if not fields:
         return latest
-    return replace(_answer(returned, units), iterations=latest.iterations)
-
-
-def _answer(returned: Any, units: Units) -> Result:
-    result = _interpret(returned, len(units.columns), len(units.lengths))
-    return units.restored(result)
-
-
-def _fields(returned: Any) -> dict[str, Any]:
-    if isinstance(returned, np.ndarray):
-        return {"coefficients": returned}
-    if isinstance(returned, str):
-        return {"status": returned}
-    if isinstance(returned, Mapping):
-        fields = {name: returned.get(name) for name in _FIELDS}
-        return fields | {"coefficients": returned.get("coefficients", returned.get("c"))}
-    if hasattr(returned, "coefficients"):
-        return {name: getattr(returned, name, None) for name in _FIELDS}
-    if isinstance(returned, tuple) and returned and isinstance(returned[0], str):
-        returned = (None, *returned)  # as in ("infeasible", y)
-    if isinstance(returned, tuple) and returned and not np.isscalar(returned[0]):
-        fields = {"coefficients": returned[0]}
-        for item in returned[1:]:  # told apart by their types, so any order will do
-            kind = "iterations" if isinstance(item, int | np.integer) else "multipliers"
-            if item is not None:
-                fields["status" if isinstance(item, str) else kind] = item
-        return fields
-    return {"coefficients": returned}
-
-
-def _vector(name: str, value: Any, length: int) -> Array:
-    try:
-        array = np.asarray(value)
-    except (TypeError, ValueError):
-        array = np.asarray(None)
-    if array.dtype.kind not in "biuf":
-        raise MalformedAnswerError(
-            f"wrong type: the {name} must be real numbers, but got {repr(value)[:60]}"
-        )
-    if array.shape not in ((length,), (length, 1)):
-        raise MalformedAnswerError(
-            f"wrong shape: the {name} have shape {array.shape}, not {(length,)}"
-        )
-    return array.astype(float).ravel()
-
-
-def _interpret(returned: Any, N: int, C: int) -> Result:
-    fields = _fields(returned)
-    word = fields.get("status")
-    try:
-        status = Status.SOLVED if word is None else Status(word)
-    except ValueError:
-        raise MalformedAnswerError(
-            f"unknown status {repr(word)[:60]}; use one of {', '.join(Status)}"
-        ) from None
-    c, multipliers, iterations = (fields.get(name) for name in _FIELDS[:3])
-    if c is None and status is Status.SOLVED:
-        raise MalformedAnswerError(
-            "returned no coefficients; to say that there is no solution, return 'infeasible'"
-        )
-    return Result(
-        status,
-        np.full(N, np.nan) if c is None else _vector("coefficients", c, N),
-        None if multipliers is None else _vector("multipliers", multipliers, C),
-        int(iterations) if isinstance(iterations, int | np.integer) else None,
-        "" if status is Status.SOLVED else f"the solver says: {status}",
-    )
+    only = fields.get("coefficients") if len(fields) == 1 else None
+    if isinstance(only, np.ndarray) and only.shape == () and only.dtype == bool:
+        fields = {"coefficients": latest.coefficients, "converged": only}
+    elif fields.keys() == {"status"} and fields["status"] == Status.SOLVED:
+        return replace(latest, status=Status.SOLVED, message="")
+    return replace(answer(fields), iterations=latest.iterations)

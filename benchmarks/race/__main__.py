@@ -16,6 +16,7 @@ PARTS = {
     "vertices": peers.vertices,
     "sparse": peers.sparse,
     "small": small.one_dimension,
+    "clock": small.clock,
     "many": small.many,
     "screening": sizes.screening,
     "busy": machine.busy,

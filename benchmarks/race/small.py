@@ -1,4 +1,4 @@
-"""Problems that take microseconds. Both sides are timed from outside, in a loop in this process."""
+"""Problems that take microseconds. The harness's clock is also set against a stopwatch here."""
 
 import statistics
 from collections.abc import Callable
@@ -16,9 +16,10 @@ from posipoly.problems import Problem, get_problem
 from posipoly.solvers import solve, solve_many
 
 from .peers import entrants
-from .timing import PEER_TOLERANCE, TOLERANCE, Race, head, interleaved, least_seconds, row
+from .timing import PEER_TOLERANCE, TOLERANCE, Race, head, interleaved, least_seconds, row, seconds
 
 _NO_BOUND = 1e30
+_ROUNDS = 41
 SHAPES = ((8, 5, 20), (20, 11, 60), (50, 21, 201))
 
 
@@ -50,25 +51,44 @@ def one_dimension(race: Race) -> None:
     ratios = []
     for name in SMALL_CASES:
         problem = get_problem(name)
-        judge, arrays = Judge(problem), (problem.A, problem.f, problem.B, problem.b)
-        calls = {"auto": lambda arrays=arrays: solve(Problem(*arrays)).coefficients}
-        calls |= _daqp_calls(problem)
-        for solver, call in calls.items():
-            found = judge.measures(call())
-            allowed = TOLERANCE if solver == "auto" else PEER_TOLERANCE
-            assert max(found["error"], found["violation"]) <= allowed, solver
-        times = dict(zip(calls, interleaved(list(calls.values()), 41, 50), strict=True))
-        ours = times.pop("auto")
-        times |= race.heats(judge, entrants("piqp", "proxqp", "osqp"))
+        judge = Judge(problem)
+        heats = race.heats(judge, ["daqp:form=dense"]) | race.heats(judge, ["daqp:form=whitened"])
+        heats |= race.heats(judge, entrants("piqp", "proxqp", "osqp"))
+        entries = [(solver, race.threads) for solver in ("auto", *heats)]
+        ours, *theirs = race.medians(judge, entries, rounds=_ROUNDS)
+        time, peer = min(zip(theirs, heats, strict=True))
         cvxpy = min(race.heats(judge, ["cvxpy-clarabel", "cvxpy-osqp"]).values())
-        peer = min(times, key=times.__getitem__)
-        ratios.append(times[peer] / ours)
+        ratios.append(time / ours)
         floor = least_seconds(problem, np.count_nonzero(judge.truth.multipliers))
         row(
-            *(name, duration(ours), peer, duration(times[peer]), f"{ratios[-1]:.2f}"),
+            *(name, duration(ours), peer, duration(time), f"{ratios[-1]:.2f}"),
             *(f"{cvxpy / ours:.0f}", f"{ours / floor:.0f}"),
         )
     row("geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.2f}", "", "")
+
+
+def wrapped(A: np.ndarray, f: np.ndarray, B: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return solve(Problem(A, f, B, b)).coefficients
+
+
+def clock(race: Race) -> None:
+    """Times over `auto`'s, by the harness and by a stopwatch round bare calls in a loop."""
+    head("problem", "solver", "by the harness", "by a stopwatch", "apart by")
+    for name in ("sine-n5:C=80", "runge-n10", "sine-n20", "step-n30"):
+        problem = get_problem(name)
+        judge, arrays = Judge(problem), (problem.A, problem.f, problem.B, problem.b)
+        calls = {"auto": partial(wrapped, *arrays), **_daqp_calls(problem)}
+        calls[f"{__name__}:wrapped"] = calls["auto"]
+        for call in calls.values():
+            assert judge.measures(call())["error"] <= PEER_TOLERANCE
+        rounds = [
+            [(race.seconds(judge, solver), seconds(call, 50)) for solver, call in calls.items()]
+            for _ in range(_ROUNDS)
+        ]
+        times = np.quantile(rounds, 0.1, axis=0)  # of the rounds that nothing else has disturbed
+        for solver, (ours, plain) in list(zip(calls, times / times[0], strict=True))[1:]:
+            label = "`auto` as a user's function" if solver.endswith("wrapped") else solver
+            row(name, label, f"{ours:.2f}", f"{plain:.2f}", f"{abs(ours / plain - 1):.0%}")
 
 
 def cells(K: int, N: int, C: int, count: int) -> tuple[np.ndarray, ...]:

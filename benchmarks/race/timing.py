@@ -35,8 +35,8 @@ class Race:
         with threadpool_limits(1):
             return judge.rows(solver, outcome, (TOLERANCE if ours else PEER_TOLERANCE,))[0]
 
-    def _seconds(self, judge: Judge, solver: str, threads: int) -> float:
-        row = self._row(judge, solver, _LIMIT, threads)
+    def seconds(self, judge: Judge, solver: str, threads: int | None = None) -> float:
+        row = self._row(judge, solver, _LIMIT, threads or self.threads)
         return row["seconds"] if row["passed"] else math.inf
 
     def heats(self, judge: Judge, peers: Sequence[str]) -> dict[str, float]:
@@ -58,22 +58,23 @@ class Race:
         judge: Judge,
         entries: Sequence[tuple[str, int]],
         known: dict[str, float] | None = None,
+        rounds: int = 5,
     ) -> list[float]:
-        """Of each solver with its threads: five interleaved rounds, or three of slow solves.
+        """Of each solver with its threads, in interleaved rounds: only three of slow solves.
 
         A time in `known` counts as a first round, and as the only one if it is over ten seconds.
         """
         runs = [
             [
                 (threads == self.threads and (known or {}).get(solver))
-                or self._seconds(judge, solver, threads)
+                or self.seconds(judge, solver, threads)
             ]
             for solver, threads in entries
         ]
-        for _ in range(2 if max(run[0] for run in runs) > 0.5 else 4):
+        for _ in range(2 if max(run[0] for run in runs) > 0.5 else rounds - 1):
             for run, (solver, threads) in zip(runs, entries, strict=True):
                 if run[0] < 10:
-                    run.append(self._seconds(judge, solver, threads))
+                    run.append(self.seconds(judge, solver, threads))
         return [statistics.median(run) for run in runs]
 
     def time(self, problem: Problem, solver: str = "auto") -> float:

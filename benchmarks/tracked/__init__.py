@@ -1,8 +1,8 @@
 """What asv tracks over commits. docs/tracking.md explains it.
 
-This suite also runs against older commits. So it uses only the public surface, and skips what a
-commit lacks. asv starts a benchmark's history afresh when its source, or that of its `setup` or
-`setup_cache`, changes: everything that decides what is measured is therefore written in those.
+This suite also runs against older commits. So it keeps to the public surface where it can, and
+skips what a commit lacks. asv starts a benchmark's history afresh when its source, or that of its
+`setup` or `setup_cache`, changes: what decides a measurement is therefore written in those.
 
 asv imports the suite once and forks for each measurement, so what is loaded here is loaded for all.
 """

@@ -14,7 +14,7 @@ import numpy as np
 
 from posipoly import solvers
 from posipoly.fitting import fit
-from posipoly.problems import get_problem
+from posipoly.problems import Problem, get_problem
 
 problem = cache(get_problem)
 _SAMPLE_SECONDS, _FEWEST_CALLS = 0.1, 2
@@ -41,13 +41,37 @@ class _Timed:
             times.append(time.perf_counter() - started)
         self._counted += min(times)
 
+    def shortest_of_a_peer(self, name: str, peer: str) -> None:
+        """Converting its data is off the clock, so the calls are prepared as the harness does."""
+        terms, times = (problem(name), peer, 1e-9, 60.0, None, solvers.Referee()), []
+        enough = time.perf_counter() + _SAMPLE_SECONDS
+        while time.perf_counter() < enough:
+            calls = [solvers.prepare_solve(*terms) for _ in range(15)]
+            returned = [call.run() for call in calls]
+            times += [call.read(each).seconds for call, each in zip(calls, returned, strict=True)]
+        self._counted += min(times)
+
+
+def from_arrays(name: str, solver: str, tolerance: float, **options: Any) -> None:
+    """The harness's rule for our solvers. A problem that a kernel stands for has no arrays."""
+    given = problem(name)
+    stated = given if given.by_kernel else Problem(given.A, given.f, given.B, given.b)
+    solvers.solve(stated, solver, tolerance, **options)
+
 
 class Small(_Timed):
     params = (["sine-n5", "step-n30"], ["auto", "r-fista", "daqp", "piqp"])
     param_names = ["problem", "solver"]
 
+    def setup(self, name: str, solver: str) -> None:
+        if solver in ("daqp", "piqp") and not hasattr(solvers, "prepare_solve"):
+            raise NotImplementedError  # asv's way to skip a commit that has another clock
+
     def time_solve(self, name: str, solver: str) -> None:
-        self.shortest(solvers.solve, problem(name), solver, 1e-9)
+        if solver in ("daqp", "piqp"):
+            self.shortest_of_a_peer(name, solver)
+        else:
+            self.shortest(from_arrays, name, solver, 1e-9)
 
 
 class Large(_Timed):
@@ -55,7 +79,7 @@ class Large(_Timed):
     param_names = ["problem"]
 
     def time_auto(self, name: str) -> None:
-        self.shortest(solvers.solve, problem(name), "auto", 1e-9)
+        self.shortest(from_arrays, name, "auto", 1e-9)
 
 
 class Steps(_Timed):
@@ -63,8 +87,8 @@ class Steps(_Timed):
     param_names = ["solver"]
 
     def time_200_steps(self, solver: str) -> None:
-        given = problem("gaussian-10d-n3:K=600,C=400")
-        self.shortest(solvers.solve, given, solver, 1e-15, max_iterations=200)
+        name = "gaussian-10d-n3:K=600,C=400"
+        self.shortest(from_arrays, name, solver, 1e-15, max_iterations=200)
 
 
 class Fit(_Timed):
@@ -80,7 +104,7 @@ class Fit(_Timed):
 class Batch(_Timed):
     def setup(self) -> None:
         if not hasattr(solvers, "solve_many"):
-            raise NotImplementedError  # asv's way to skip
+            raise NotImplementedError
         cell = get_problem("sine-n5:K=20,C=60,n=10")
         noise = np.random.default_rng(0).standard_normal((5000, 20))
         self.arrays = cell.A, cell.f + 0.1 * noise, cell.B, cell.b

@@ -1,6 +1,6 @@
 """Ground truth, and the judging of answers and of iterates against it."""
 
-from .curves import CURVE_COLUMNS, Curve, Watch, retimed
+from .curves import CURVE_COLUMNS, Curve, StoppingRule, retimed
 from .judge import Judge, Outcome, failed_run
 from .truth import NoGroundTruthError, Truth, ground_truth
 
@@ -10,8 +10,8 @@ __all__ = [
     "Judge",
     "NoGroundTruthError",
     "Outcome",
+    "StoppingRule",
     "Truth",
-    "Watch",
     "failed_run",
     "ground_truth",
     "retimed",

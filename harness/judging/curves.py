@@ -20,7 +20,14 @@ def _share(part: float, whole: float) -> float:
     return part / whole if whole else math.inf if part else 0.0
 
 
-class Watch:
+def objective_error(form: Canonical, c: Array, optimum: Array, truth: Truth) -> float:
+    """Of a QP's own objective, relative. It is formed from c - c*, so that nothing cancels."""
+    step = form.A @ (c - optimum)
+    change = float(step @ (form.A @ optimum - form.f + step / 2))
+    return _share(abs(change), truth.objective_scale)
+
+
+class StoppingRule:
     """Accepts the first iterate whose error and violation are within the tolerance.
 
     These are the judge's measures, taken in the solver's variables. There they cost about one
@@ -28,7 +35,8 @@ class Watch:
     """
 
     def __init__(self, problem: Problem, truth: Truth, tolerance: float) -> None:
-        self.truth, self.allowed = truth, _INSIDE * max(tolerance, truth.resolution)
+        self.truth = truth
+        self.allowed, self.allowed_otherwise = (_INSIDE * x for x in truth.allowed(tolerance))
         lengths = problem.row_lengths()
         self._lengths = np.where(lengths > 0, lengths, 1.0)
         self._points: list[tuple[float, ...]] = []
@@ -52,7 +60,10 @@ class Watch:
         if step < self._due and not error <= self.allowed:
             return False
         point = self._point(step, seconds, c, error)
-        accepted = error <= self.allowed and point[3] <= self.allowed
+        accepted = error <= self.allowed and point[3] <= self.allowed_otherwise
+        if accepted and self._form.constant is not None:
+            gap = objective_error(self._form, c, self._optimum, self.truth)
+            accepted = gap <= self.allowed_otherwise
         if accepted or step >= self._due:
             self._points.append(point)
             self._due, self._unrecorded = step + max(step // _SPACING, 1), None

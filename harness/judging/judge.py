@@ -12,7 +12,7 @@ from ...problems import Problem
 from ...problems.canonical import Canonical
 from ...problems.polynomial import Approximation
 from ...solvers import Result, Status
-from .curves import Curve
+from .curves import Curve, objective_error
 from .kkt import conditions, ratio
 from .truth import NoGroundTruthError, Truth, ground_truth
 
@@ -25,6 +25,7 @@ MEASURES = (
     "l2_error",
     "negative_percent",
     "out_of_bounds_percent",
+    "objective_error",
 )
 _ROUGH_FARKAS = 1e-4  # solvers find these vectors as the limit of a diverging iteration
 _BADLY_SCALED = 1e3
@@ -95,9 +96,13 @@ class Judge:
             if truth and truth.feasible:
                 found["error"] = float(ratio(self._length(c - truth.coefficients), truth.scale))
                 found["coefficient_error"] = float(ratio(norm(c - truth.coefficients), size))
+                if truth.objective_scale < math.inf:
+                    gap = objective_error(self._form, c, truth.coefficients, truth)
+                    found["objective_error"] = gap
                 claimed = result.status is Status.SOLVED and not self.in_rounds
                 if claimed and result.multipliers is not None:
-                    dual = conditions(self._form, self._form.restrict(c), result.multipliers).dual
+                    w = self._form.restrict(c)
+                    dual = conditions(self._form, w, result.multipliers, size).dual
                     found["dual_error"] = dual if math.isfinite(dual) else math.inf
         return found
 
@@ -134,7 +139,7 @@ class Judge:
             threshold = max(tolerance, truth.resolution) if truth else tolerance
             finding, detail = outcome.failure, result.message
             if not outcome.failure:
-                finding, detail = self._first_finding(answers, threshold)
+                finding, detail = self._first_finding(answers, tolerance)
             row = {"problem": self.problem.name, "solver": solver, "status": str(result.status)}
             row |= {"passed": not finding, "iterations": result.iterations}
             row |= {"seconds": result.solve_seconds if outcome.failure else result.seconds}
@@ -148,11 +153,11 @@ class Judge:
         return rows
 
     def _first_finding(
-        self, answers: list[tuple[Result, dict[str, float]]], allowed: float
+        self, answers: list[tuple[Result, dict[str, float]]], tolerance: float
     ) -> tuple[str, str]:
         """Every answer that was timed has to pass, but for one that merely met a pause."""
         for repeat, (result, found) in enumerate(answers):
-            finding, detail = self._finding(result, found, allowed)
+            finding, detail = self._finding(result, found, tolerance)
             if finding and not repeat:
                 return finding, detail
             if finding and finding != "timed out":
@@ -180,7 +185,9 @@ class Judge:
                 remarks.append(f"the {name} were of size {span}")
         return f" ({', and '.join(remarks)})" if remarks else ""
 
-    def _finding(self, result: Result, found: dict[str, float], allowed: float) -> tuple[str, str]:
+    def _finding(
+        self, result: Result, found: dict[str, float], tolerance: float
+    ) -> tuple[str, str]:
         """The kind of fault and its description, or two empty strings."""
         truth = self.truth
         unnoticed = "; the problem is infeasible" if truth and not truth.feasible else ""
@@ -190,6 +197,7 @@ class Judge:
             return "gave up", f"gave up: {result.message}{unnoticed}"
         if truth is None:
             return "unjudged", "no answer to this problem could be certified, so none is judged"
+        allowed, allowed_otherwise = truth.allowed(tolerance)
         if result.status is Status.INFEASIBLE:
             return self._finding_on_infeasibility(found["dual_error"], allowed)
         c = result.coefficients
@@ -200,7 +208,7 @@ class Judge:
                 "claimed a solution, but the problem is infeasible (a Farkas vector proves it); "
                 f"the answer breaks a constraint by {found['violation']:.1e} relative"
             )
-        if not found["violation"] <= allowed:
+        if not found["violation"] <= allowed_otherwise:
             slack = self.problem.slack(c)
             row = int(np.argmin(ratio(slack, self._row_lengths)))
             return "infeasible", (
@@ -213,6 +221,11 @@ class Judge:
             return "not optimal", (
                 f"feasible but not optimal: {found['error']:.1e} from the optimum, relative; "
                 f"objective {objective:.10g} is off by {excess:.1e}"
+            )
+        if found["objective_error"] > allowed_otherwise:
+            return "not optimal", (
+                f"near the optimum, but its objective {self.problem.objective(c):.10g} is off by "
+                f"{found['objective_error']:.1e}, relative"
             )
         if found["dual_error"] > allowed:
             return "wrong multipliers", (

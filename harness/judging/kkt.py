@@ -1,17 +1,20 @@
 """The harness's own checks of optimality and infeasibility.
 
-They use NumPy alone and share no code with the solvers' certificate, so that a fault in one
-cannot vouch for itself. Every measure is relative to the terms that it is made of.
+They share no code with the solvers or their certificate, so that a fault in one cannot vouch for
+itself. Of the factored problem they use the arrays, and the factor of A as a measure of length.
+Every measure is relative to the answer, or to the terms that it is made of, and never to all of f.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from ...core import EPS, Array, norm, scaled_row_norms
 from ...problems.canonical import Canonical
 
 NEAR_ROUND_OFF = 5e-13
+_ENTRYWISE = 1e-4  # a test on the entries that a row holds is this much laxer than one on |c|
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Conditions:
     stationarity: float
     sign: float
     complementarity: float
+    duality_gap: float
 
     @property
     def dual(self) -> float:
@@ -27,7 +31,7 @@ class Conditions:
 
     @property
     def worst(self) -> float:
-        return float(np.max([self.feasibility, self.dual]))
+        return float(np.max([self.feasibility, self.dual, self.duality_gap]))
 
 
 def ratio(top: Array | float, bottom: Array | float) -> Array:
@@ -36,33 +40,47 @@ def ratio(top: Array | float, bottom: Array | float) -> Array:
         return np.where(np.equal(top, 0), 0.0, np.divide(top, bottom))
 
 
-def _coefficient_size(form: Canonical, c: Array) -> float:
-    """|c|, or if that is smaller, the size that f alone suggests for it."""
-    return max(norm(c), norm(form.f) / form.column_norms.max()) if len(c) else 0.0
+def whitened(form: Canonical, columns: Array) -> Array:
+    """R⁻ᵀ times a gradient, or times several. Its length is how far it would move Ac."""
+    if not len(columns):
+        return columns
+    return solve_triangular(form.R, columns, trans="T", check_finite=False)
 
 
-def conditions(form: Canonical, c: Array, multipliers: Array) -> Conditions:
+def gradient_terms(form: Canonical, multipliers: Array) -> Array:
+    """For each variable, the size of the forces that f and the rows put on it."""
+    rows = np.flatnonzero(multipliers)
+    return np.abs(form.f) @ np.abs(form.A) + np.abs(multipliers[rows]) @ np.abs(form.B[rows])
+
+
+def conditions(form: Canonical, c: Array, multipliers: Array, unit: float = 0.0) -> Conditions:
+    """`unit` stands for |c| if that is smaller: an inexact answer near 0 has no size to go by."""
     A, f, B, D = form.A, form.f, form.B, form.column_norms
+    terms = gradient_terms(form, multipliers)
     slack, misfit = B @ c - form.b, A @ c - f
     misfit[len(form.own_rows) :] = 0.0  # a proximal term is no part of the problem
     rows = np.flatnonzero((slack < 0) | (multipliers != 0))
-    B, slack, multipliers = B[rows], slack[rows], multipliers[rows]
-    size, lengths = max(norm(D * c), norm(f)), scaled_row_norms(B / D)
-    gaps = ratio(
-        slack, np.minimum(lengths * size, scaled_row_norms(B) * _coefficient_size(form, c))
-    )
+    B, b, slack, multipliers = B[rows], form.b[rows], slack[rows], multipliers[rows]
+    size, lengths = max(norm(D * c), unit * D.min(initial=1e300)), scaled_row_norms(B / D)
+    gaps = ratio(slack, np.minimum(lengths * size, scaled_row_norms(B) * max(norm(c), unit)))
     forces = multipliers * lengths
     total = np.abs(forces).sum()
     gradient = misfit @ A - multipliers @ B
     stationarity = np.maximum(
-        ratio(norm(gradient / D), size + total),
-        ratio(norm(form.whiten(gradient)), size + form.condition * (norm(misfit) + total)),
+        ratio(np.abs(gradient), D * size + terms).max(initial=0.0),
+        ratio(norm(whitened(form, gradient)), size + form.condition * (norm(misfit) + total)),
     )
+    # An entry of c may be off by the round-off of its own forces, and by what is left of them.
+    reach = np.abs(c) + (terms + np.abs(gradient) / NEAR_ROUND_OFF) * (form.condition / D) ** 2
+    entrywise = _ENTRYWISE * ratio(slack, np.abs(B) @ reach + np.abs(b))
+    shares = np.abs(multipliers) / (size or 1.0)
+    cost, row_terms = shares @ np.abs(slack), shares @ (np.abs(B) @ np.abs(c) + np.abs(b))
     return Conditions(
-        feasibility=float(np.max(-gaps, initial=0.0)),
+        feasibility=float(np.max(-np.minimum(gaps, entrywise), initial=0.0)),
         stationarity=float(stationarity),
         sign=float(np.max(ratio(-forces, size + total), initial=0.0)),
         complementarity=float(np.max(np.minimum(gaps, ratio(forces, size)), initial=0.0)),
+        duality_gap=_ENTRYWISE * float(ratio(cost, size + row_terms)) if size else 0.0,
     )
 
 

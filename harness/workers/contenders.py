@@ -12,11 +12,9 @@ from functools import cache, partial, reduce
 from pathlib import Path
 from typing import Any
 
-from ...core import format_spec
+from ...core import format_spec, spelt_value
 from ...solvers import SOLVERS, find_solver, parse_solver
 from ..results import settings_of
-
-_WORDS = {"true": True, "false": False, "none": None}
 
 
 class BadParameterError(ValueError):
@@ -53,11 +51,15 @@ class Contender:
         content = Path(self.source).read_bytes() if self.source.endswith(".py") else self.pickled
         return self.name, self.source, hashlib.sha256(content + self.parameters).hexdigest()
 
+    def bare_function(self) -> Callable[..., Any]:
+        """A user's function, without its parameters."""
+        return _function(self.source, self.function, self.pickled)
+
     def load(self) -> str | Callable[..., Any]:
         """What `solve` takes. This runs the user's code, so only workers call it."""
         if self.built_in:
             return self.name
-        function = _function(self.source, self.function, self.pickled)
+        function = self.bare_function()
         parameters = pickle.loads(self.parameters) if self.parameters else {}
         try:
             find_solver(function, parameters)
@@ -115,15 +117,11 @@ def _name(function: Any) -> str:
 
 
 def _with_parameters(bare: Contender, parameters: dict[str, Any]) -> Contender:
-    """Text is always true, so the words True, False and None become what they say."""
     if not parameters:
         return bare
     import cloudpickle
 
-    values = {
-        key: _WORDS.get(value.lower(), value) if isinstance(value, str) else value
-        for key, value in sorted(parameters.items())
-    }
+    values = {key: spelt_value(value) for key, value in sorted(parameters.items())}
     head, bound = settings_of(bare.name)
     return replace(
         bare, name=format_spec(head, bound | values), parameters=cloudpickle.dumps(values)

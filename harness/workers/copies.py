@@ -1,11 +1,11 @@
 """Copies of a problem for workers, and for timing: equivalent to it, but not equal."""
 
-from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...problems import Problem
+from ...problems.files import QuadraticProgram
 from ...problems.polynomial import Approximation
 from ...solvers import Result, Status
 from ..judging import Truth
@@ -13,14 +13,14 @@ from ..judging import Truth
 
 def portable(problem: Problem) -> Problem:
     """The problem in a class that every worker can unpickle."""
-    if type(problem) in (Problem, Approximation):
+    if type(problem) in (Problem, Approximation, QuadraticProgram):
         return problem
     arrays = problem.A, problem.f, problem.B, problem.b
     return Problem(*arrays, problem.ridge, confine=problem.confine)
 
 
 @dataclass(frozen=True)
-class Disguise:
+class Perturbation:
     """The problem (αA, αs f, βB, βs b), whose optimum is s times the given one's.
 
     An answer that a solver has remembered is then wrong by at least 3%, and no array is the same,
@@ -33,26 +33,25 @@ class Disguise:
     beta: float = 1.0
 
     @staticmethod
-    def drawn(problem: Problem, rng: np.random.Generator) -> "Disguise":
+    def drawn(problem: Problem, rng: np.random.Generator) -> "Perturbation":
         s, alpha = 1 + rng.uniform(0.03, 0.2), 1 + rng.uniform(1e-4, 1e-3)
-        if _by_kernel(problem):  # A and B are never formed, so only the data can change
-            return Disguise(s)
+        if isinstance(problem, Approximation) and problem.by_kernel:  # A and B are never formed
+            return Perturbation(s)
         sizes = np.abs(problem.B)
         pattern = ((sizes == 0) | (sizes == 1)).all()  # a solver for bounds may count on B = I
-        return Disguise(s, alpha, 1.0 if pattern else alpha)
+        return Perturbation(s, alpha, 1.0 if pattern else alpha)
 
     def of_problem(self, problem: Problem) -> Problem:
-        f, b = problem.f * (self.alpha * self.s), problem.b * (self.beta * self.s)
-        if _by_kernel(problem):
-            other = copy(problem)
-            other.f, other.b = f, b
-            return other
-        A, B, ridge = problem.A * self.alpha, problem.B * self.beta, problem.ridge * self.alpha**2
-        return Problem(A, f, B, b, ridge, confine=problem.confine)
+        return problem.scaled(self.s, self.alpha, self.beta)
 
     def of_truth(self, truth: Truth) -> Truth:
-        size, scale = truth.size * self.s, truth.scale * self.s * self.alpha
-        return replace(truth, coefficients=truth.coefficients * self.s, size=size, scale=scale)
+        return replace(
+            truth,
+            coefficients=truth.coefficients * self.s,
+            size=truth.size * self.s,
+            scale=truth.scale * self.s * self.alpha,
+            objective_scale=truth.objective_scale * (self.s * self.alpha) ** 2,
+        )
 
     def undone(self, result: Result) -> Result:
         """An answer to the copy, as an answer to the given problem."""
@@ -60,7 +59,3 @@ class Disguise:
         if multipliers is not None and result.status is not Status.INFEASIBLE:
             multipliers = multipliers * (self.beta / self.alpha**2 / self.s)
         return replace(result, coefficients=result.coefficients / self.s, multipliers=multipliers)
-
-
-def _by_kernel(problem: Problem) -> bool:
-    return isinstance(problem, Approximation) and problem.by_kernel

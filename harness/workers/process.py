@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
 from typing import Any
@@ -30,6 +31,20 @@ class WorkerLostError(Exception):
     def __init__(self, kind: str, detail: str) -> None:
         super().__init__(kind, detail)
         self.kind, self.detail = kind, detail
+
+
+def _total(processes: list[psutil.Process], size: Callable[[psutil.Process], int]) -> int:
+    total = 0
+    for process in processes:
+        with suppress(psutil.Error):
+            total += size(process)
+    return total
+
+
+def _own_share(process: psutil.Process) -> int:
+    """Its proportional set size, or where there is none (macOS), the pages that it alone has."""
+    info = process.memory_full_info()
+    return getattr(info, "pss", info.uss)
 
 
 class WorkerProcess:
@@ -91,7 +106,7 @@ class WorkerProcess:
                 raise EOFError
             if self._alarm.seconds_left() < 0:
                 raise WorkerLostError("timed out", "timed out")
-            if self._resident() > memory:
+            if self._exceeds(memory):
                 detail = f"ran out of memory: killed at the limit of {memory / 1e9:.3g} GB"
                 raise WorkerLostError("out of memory", detail)
         return self._channel.recv()
@@ -102,12 +117,12 @@ class WorkerProcess:
             return [worker, *worker.children(recursive=True)]
         return []
 
-    def _resident(self) -> int:
-        total = 0
-        for member in self._family():
-            with suppress(psutil.Error):
-                total += member.memory_info().rss
-        return total
+    def _exceeds(self, memory: float) -> bool:
+        """Pages that processes share count once. That is slow to find out, so it comes second."""
+        family = self._family()
+        if _total(family, lambda member: member.memory_info().rss) <= memory:
+            return False
+        return len(family) == 1 or _total(family, _own_share) > memory
 
     def _cause_of_death(self) -> str:
         code = self._process.returncode

@@ -20,10 +20,16 @@ class Runner:
         self._loaded: dict[Contender, tuple[WorkerProcess, Traits]] = {}
         self._warm: dict[Contender, WorkerProcess] = {}
         self._never_warm: set[Contender] = set()
+        self._yielding: set[Contender] = set()
         self._stopped = False
 
     def load(self, contender: Contender, limits: Limits) -> Traits:
-        return self._load(contender, limits)[1]
+        """That a function returns a generator shows only when it is called."""
+        self._warm_worker(contender, limits)
+        traits = self._load(contender, limits)[1]
+        if contender in self._yielding:
+            return traits._replace(takes_max_iterations=True, stepwise=True)
+        return traits
 
     def _load(self, contender: Contender, limits: Limits) -> tuple[WorkerProcess, Traits]:
         owner = (contender.source, contender.function, contender.pickled, limits.threads)
@@ -48,8 +54,8 @@ class Runner:
         limits = job.limits
         grace = 0.1 * limits.seconds + 0.5  # so that a solver that watches the clock can report
         try:
-            request = ("solve", job, grace)
-            return self._warm_worker(job).ask(request, OFF_CLOCK_SECONDS, limits.memory)
+            worker = self._warm_worker(job.contender, limits)
+            return worker.ask(("solve", job, grace), OFF_CLOCK_SECONDS, limits.memory)
         except WorkerLostError as error:
             outcome = failed_run(error.kind, error.detail)
             if error.kind == "timed out":
@@ -62,9 +68,8 @@ class Runner:
         outcome.provenance = provenance() | {"threads": limits.threads}
         return outcome
 
-    def _warm_worker(self, job: Job) -> WorkerProcess:
+    def _warm_worker(self, contender: Contender, limits: Limits) -> WorkerProcess:
         """A user's function first gets a tiny problem, off the clock, to compile itself on."""
-        contender, limits = job.contender, job.limits
         worker = self._load(contender, limits)[0]
         if (
             contender.built_in
@@ -73,8 +78,9 @@ class Runner:
         ):
             return worker
         try:
-            request = ("warm_up", contender, job.tolerance, limits, 2 * limits.seconds + 2)
-            worker.ask(request, OFF_CLOCK_SECONDS, limits.memory)
+            request = ("warm_up", contender, limits, 2 * limits.seconds + 2)
+            if worker.ask(request, OFF_CLOCK_SECONDS, limits.memory):
+                self._yielding.add(contender)
         except WorkerLostError:  # that must not spoil the rows of real problems
             self._never_warm.add(contender)
             return self._load(contender, limits)[0]

@@ -5,8 +5,9 @@ import math
 import sys
 import time
 import traceback
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,13 +16,24 @@ import numpy as np
 from numba.core import event
 
 from ...problems import Problem
-from ...solvers import MalformedAnswerError, Referee, Result, Status, find_solver, solve
-from ..judging import Curve, Outcome, Watch, failed_run, retimed
+from ...solvers import (
+    SHORT,
+    Call,
+    MalformedAnswerError,
+    Referee,
+    Result,
+    Status,
+    find_solver,
+    prepare_solve,
+    solve,
+)
+from ..judging import Curve, Outcome, StoppingRule, failed_run, retimed
 from ..results import provenance
 from .alarm import OFF_CLOCK_SECONDS, Alarm
 from .contenders import BadParameterError, Contender
-from .copies import Disguise
+from .copies import Perturbation
 from .jobs import Job, Limits, Traits
+from .solver_state import SolverState
 
 _REPEAT_BELOW = 0.3  # seconds: after a shorter first solve, that one counts as a warm-up
 _REPEATS_FILL = 0.02  # seconds
@@ -66,6 +78,7 @@ class _Worker:
         self.alarm, self.provenance = alarm, provenance()
         self.compiler = _Compiler(alarm)
         self.solvers: dict[Contender, Any] = {}
+        self.state: SolverState | None = None  # of the one user's function that a worker has
         # Not seeded: a solver may remember its answers on disk, from one command to the next.
         self.rng = np.random.default_rng()
 
@@ -74,6 +87,8 @@ class _Worker:
         try:
             solver = self.solvers[contender] = contender.load()
             entry = find_solver(solver)[0]
+            if not contender.built_in:
+                self.state = self.state or SolverState(contender.bare_function())
             # Compiles and imports what `solve` needs, and checks a built-in solver's parameters.
             trial = solver if contender.built_in else lambda *_: "failed"
             solve(warm_up_problem(), trial, 1e-3, referee=Referee(rescale=True))
@@ -82,12 +97,18 @@ class _Worker:
             return str(error) if isinstance(error, ours) else _describe(error)
         return Traits(entry.takes_tolerance, entry.takes_max_iterations, entry.stepwise)
 
-    def warm_up(self, contender: Contender, tolerance: float, limits: Limits, grace: float) -> None:
-        """Let a user's function compile itself. What it makes of this problem does not count."""
-        if find_solver(self.solvers[contender])[0].stepwise:
-            limits = replace(limits, iterations=_WARM_UP_STEPS)
+    def warm_up(self, contender: Contender, limits: Limits, grace: float) -> bool:
+        """Let a user's function compile itself on a tiny problem. Returns whether it yields."""
+        yielded = []
+
+        def accepts(step: int, *_: Any) -> bool:
+            yielded.append(step)
+            return step >= _WARM_UP_STEPS
+
+        referee = Referee(True, lambda _: accepts, partial(self._countdown, grace))
         with suppress(BaseException):
-            self._once(Job(contender, warm_up_problem(), tolerance, limits), grace)
+            solve(warm_up_problem(), self.solvers[contender], 1e-6, limits.seconds, referee=referee)
+        return bool(yielded)
 
     def solve(self, job: Job, grace: float) -> Outcome:
         started = time.perf_counter()
@@ -112,49 +133,77 @@ class _Worker:
             (result, curve), quick = self._first(job, grace)  # without compiling or importing
         repeats = []
         if quick:
-            repeats = self._repeats(job, grace)
-            typical = sorted(repeats, key=lambda run: run.result.seconds)[(len(repeats) - 1) // 2]
-            result.setup_seconds = typical.result.setup_seconds
-            result.solve_seconds = typical.result.solve_seconds
-            curve = retimed(curve, typical.curve) if curve and typical.curve else curve
+            repeats, timed = self._repeats(job, grace, result.seconds)
+            typical = sorted(timed, key=lambda run: run.result.seconds)[(len(timed) - 1) // 2]
+            # With far fewer steps it has started warm, from state that we cannot see.
+            if 2 * (typical.result.iterations or 0) + 2 >= (result.iterations or 0):
+                result.setup_seconds = typical.result.setup_seconds
+                result.solve_seconds = typical.result.solve_seconds
+                curve = retimed(curve, typical.curve) if curve and typical.curve else curve
         if result.seconds > job.limits.seconds:  # late is late, whoever was watching the clock
             result.status = Status.TIME_LIMIT
         return Outcome(result, repeated=[run.result for run in repeats], curve=curve)
 
     def _first(self, job: Job, grace: float) -> tuple[_Run, bool]:
         """A run, and whether it is worth repeating. Judging can take far longer than the steps."""
+        self._forget()
         started = time.perf_counter()
-        run = self._once(job, grace)
+        (run,) = self._runs(job, grace, [None])
         wall, result = time.perf_counter() - started, run.result
         quick = result.seconds < _REPEAT_BELOW and wall < 3 * _REPEAT_BELOW
         return run, quick and result.status is not Status.TIME_LIMIT
 
-    def _repeats(self, job: Job, grace: float) -> list[_Run]:
-        runs: list[_Run] = []
+    def _forget(self) -> bool:
+        """Whether a user's function had kept anything of a run."""
+        return self.state is not None and self.state.restore()
+
+    def _repeats(self, job: Job, grace: float, seconds: float) -> tuple[list[_Run], list[_Run]]:
+        """All the runs, and those that are timed.
+
+        The first meets whatever the solver has kept, as a user's second call would. It is judged,
+        but timed only if nothing was kept.
+        """
+
+        def perturbed(count: int) -> list[_Run]:
+            copies = [Perturbation.drawn(job.problem, self.rng) for _ in range(count)]
+            return self._runs(job, grace, copies)
+
         enough = time.perf_counter() + _REPEATS_FILL
-        while len(runs) < (_MOST_REPEATS if time.perf_counter() < enough else _FEWEST_REPEATS):
-            disguise = Disguise.drawn(job.problem, self.rng)
-            truth = job.truth and disguise.of_truth(job.truth)
-            other = replace(job, problem=disguise.of_problem(job.problem), truth=truth)
-            result, curve = self._once(other, grace)
-            runs.append(_Run(disguise.undone(result), curve))
-        return runs
+        second = perturbed(1)
+        keeps_state = self._forget()
+        if not keeps_state and min(seconds, second[0].result.seconds) < SHORT:
+            timed = perturbed(_MOST_REPEATS)
+            return second + timed, timed
+        timed = [] if keeps_state else second[:]
+        while len(timed) < (_MOST_REPEATS if time.perf_counter() < enough else _FEWEST_REPEATS):
+            self._forget()
+            timed += perturbed(1)
+        return (second + timed if keeps_state else timed), timed
 
-    def _once(self, job: Job, grace: float) -> _Run:
-        def countdown(seconds: float) -> None:
-            self.alarm.set(OFF_CLOCK_SECONDS if seconds == math.inf else seconds + grace)
+    def _runs(self, job: Job, grace: float, copies: Sequence[Perturbation | None]) -> list[_Run]:
+        """Prepare all, run them one after another as in a loop with a stopwatch, and read them."""
+        prepared = [self._prepared(job, grace, copy) for copy in copies]
+        returned = [call.run() for call, _ in prepared]
+        self._countdown(grace, math.inf)
+        pairs = zip(prepared, returned, strict=True)
+        return [_Run(call.read(answer), rule and rule.curve()) for (call, rule), answer in pairs]
 
-        watch = None if job.truth is None else Watch(job.problem, job.truth, job.tolerance)
-        result = solve(
-            job.problem,
-            self.solvers[job.contender],
-            job.tolerance,
-            job.limits.seconds,
-            max_iterations=job.limits.iterations,
-            referee=Referee(job.rescale, watch, countdown),
+    def _prepared(
+        self, job: Job, grace: float, copy: Perturbation | None
+    ) -> tuple[Call, StoppingRule | None]:
+        problem, truth, limits = job.problem, job.truth, job.limits
+        if copy is not None:
+            problem, truth = copy.of_problem(problem), truth and copy.of_truth(truth)
+        rule = truth and StoppingRule(problem, truth, job.tolerance)
+        referee = Referee(job.rescale, rule, partial(self._countdown, grace))
+        solver = self.solvers[job.contender]
+        call = prepare_solve(
+            problem, solver, job.tolerance, limits.seconds, limits.iterations, referee
         )
-        countdown(math.inf)
-        return _Run(result, watch and watch.curve())
+        return call if copy is None else call.then(copy.undone), rule
+
+    def _countdown(self, grace: float, seconds: float) -> None:
+        self.alarm.set(OFF_CLOCK_SECONDS if seconds == math.inf else seconds + grace)
 
 
 def main(descriptor: int, alarm: int) -> None:

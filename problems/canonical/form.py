@@ -59,6 +59,7 @@ class Canonical:
     confined: bool = False  # to a row space that is not the whole space
     projection: Projection | None = None
     proximal: Proximal | None = None
+    constant: float | None = None  # r, if the objective was stated as c'A'Ac / 2 - f'Ac + r
     inverse: Array | None = None  # of the triangle, once `whiten` has found it worth forming
     lift: Map = _same  # from these variables to the problem's coefficients
     restrict: Map = _same  # and back
@@ -89,6 +90,11 @@ class Canonical:
     @property
     def R(self) -> Array:
         return self.triangle.T if self.transposed else self.triangle
+
+    @property
+    def given_rows(self) -> Array:
+        """B as it was before any projection."""
+        return self.B if self.projection is None else self.projection.B
 
     @property
     def own_rows(self) -> Array:

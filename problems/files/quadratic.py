@@ -1,11 +1,14 @@
 """Strictly convex QPs as least squares: with R'R = P, A is R and f is -R⁻ᵀq."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy.linalg
 
 from ...core import EPS, Array, TooLargeError, require_memory
+from ..canonical import Canonical
 from ..problem import Problem
 from .constraints import Rows
 
@@ -27,6 +30,13 @@ class QuadraticProgram(Problem):
     The arrays have been checked by their reader. `constraints` are Problem's equalities and bounds.
     """
 
+    P: Array
+    q: Array
+    r: float
+    rows: Rows
+    maximise: bool
+    _FIXED = (*Problem._FIXED, "f", "b", "ridge", "P", "q", "r", "rows", "maximise")
+
     def __init__(
         self, P: Array, q: Array, r: float, rows: Rows, maximise: bool = False, **constraints: Any
     ) -> None:
@@ -34,7 +44,19 @@ class QuadraticProgram(Problem):
         R = _cholesky(sign * P, maximise)
         f = -scipy.linalg.solve_triangular(R, sign * q, trans="T")
         super().__init__(R, f, *rows.one_sided(), **constraints)
-        self.P, self.q, self.r, self.rows, self.maximise = P, q, r, rows, maximise
+        vars(self).update(P=P, q=q, r=r, rows=rows, maximise=maximise)
+
+    def from_arrays(self) -> Callable[[], Problem]:
+        return lambda: self
+
+    def scaled(self, optimum: float, objective: float, rows: float) -> Problem:
+        other = super().scaled(optimum, objective, rows)
+        P, q = self.P * objective**2, self.q * (objective**2 * optimum)
+        vars(other).update(P=P, q=q, r=self.r * (objective * optimum) ** 2)
+        return other
+
+    def canonical(self) -> Canonical:
+        return replace(super().canonical(), constant=-self.r if self.maximise else self.r)
 
     def _content(self) -> tuple[Array, ...]:
         """Stored results report the objective, so its constant and its sense count too."""

@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import math
 import os
 import warnings
 from pathlib import Path
@@ -18,6 +19,7 @@ from .notes import FileNote, listed
 _SUFFIXES = (".npz", ".mat", ".qps", ".mps")
 _PACKED = (".gz", ".bz2", ".xz")
 _UNPACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}  # by the first bytes
+_TEXT_PACKS_BY, _ALWAYS_UNPACKED = 200, 2**24  # MPS files pack by about 5 to 50
 
 
 def is_problem_file(spec: str) -> bool:
@@ -62,13 +64,15 @@ def _read(file: Path, notes: list[str]) -> Problem:
             f"which one of {listed(_PACKED)} may follow"
         )
     with file.open("rb") as packed:
-        stream = _unpacked(packed)
-        if suffix in (".qps", ".mps"):
+        is_text = suffix in (".qps", ".mps")
+        most = max(_TEXT_PACKS_BY * file.stat().st_size, _ALWAYS_UNPACKED) if is_text else math.inf
+        stream = _unpacked(packed, most)
+        if is_text:
             return read_mps(stream.read(), notes)
         return from_arrays(npz_arrays(stream) if suffix == ".npz" else mat_arrays(stream), notes)
 
 
-def _unpacked(stream: BinaryIO) -> BinaryIO:
+def _unpacked(stream: BinaryIO, most: float) -> BinaryIO:
     """The content decides, because browsers unpack a download and keep its name."""
     head = stream.read(8)
     stream.seek(0)
@@ -78,11 +82,16 @@ def _unpacked(stream: BinaryIO) -> BinaryIO:
     content = io.BytesIO()
     try:
         with importlib.import_module(module).open(stream) as source:
-            while content.write(source.read(2**24)):
+            while content.write(source.read(2**22)) and content.tell() <= most:
                 require_memory(content.tell(), "reading its unpacked content")
     except TooLargeError:
         raise
     except Exception as error:  # each of the three has errors of its own
         raise ValueError(f"it is truncated or damaged, and cannot be unpacked ({error})") from None
+    if content.tell() > most:
+        raise TooLargeError(
+            f"it unpacks to over {_TEXT_PACKS_BY} times its size, which padding does and a problem "
+            "does not; if it is one, unpack it first"
+        )
     content.seek(0)
     return content

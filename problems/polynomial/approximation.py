@@ -1,6 +1,7 @@
 """Polynomial approximation within bounds, held as points so that A and B need never be formed."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +23,8 @@ class Approximation(Problem):
     The lower bound is 0. With an `upper` bound, B = [Ψ; -Ψ]. `basis` is the scaling of the
     Legendre polynomials in Ψ, orthonormal or classical.
     """
+
+    _FIXED = (*Problem._FIXED, "equalities", "bounds", "samples", "points", "basis", "upper")
 
     def __init__(
         self,
@@ -96,6 +99,18 @@ class Approximation(Problem):
             kernel_matrix(np.zeros((1, 1)), np.zeros((1, 1)), 1)  # compiles its inner loop
         else:
             _ = self._arrays
+
+    def from_arrays(self) -> Callable[[], Problem]:
+        return (lambda: self) if self.by_kernel else super().from_arrays()
+
+    def scaled(self, optimum: float, objective: float, rows: float) -> Problem:
+        """Where A and B are never formed, only f and b can change."""
+        if not self.by_kernel:
+            return self.from_arrays()().scaled(optimum, objective, rows)
+        assert objective == rows == 1
+        other = copy(self)
+        other.f, other.b = self.f * optimum, self.b * optimum
+        return other
 
     def canonical(self) -> Canonical:
         form = self._kernel_form() if self.by_kernel else None

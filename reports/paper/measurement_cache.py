@@ -1,10 +1,11 @@
 """Measurements kept on disk one by one, so that a run resumes and a redraw solves nothing."""
 
+import ast
+import importlib
 import inspect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -24,9 +25,18 @@ def _compile(case: tuple[str, str]) -> None:
 
 
 @cache
-def _source(function: Callable[..., Any]) -> str:
-    files = (inspect.getfile(function), measure.__file__)
-    return digest([Path(file).read_text("utf-8") for file in files])
+def _source(module_name: str) -> str:
+    """A digest of that module and of every module of the report that it draws on."""
+    found, waiting = {}, [module_name]
+    while waiting:
+        module = importlib.import_module(waiting.pop())
+        if module.__name__ not in found:
+            found[module.__name__] = source = Path(inspect.getfile(module)).read_text("utf-8")
+            for node in ast.walk(ast.parse(source)):
+                if isinstance(node, ast.ImportFrom) and node.level == 1:
+                    names = [node.module] if node.module else [alias.name for alias in node.names]
+                    waiting += [f"{__package__}.{name}" for name in names]
+    return digest(found)
 
 
 def _size(point: Point) -> int:
@@ -45,7 +55,7 @@ class MeasurementCache:
 
     def _key(self, point: Point) -> str:
         function, arguments = point.function, sorted(point.arguments.items())
-        return digest(self._context, _source(function), function.__name__, arguments)
+        return digest(self._context, _source(function.__module__), function.__name__, arguments)
 
     def distinct(self, points: Iterable[Point]) -> list[Point]:
         """Each measurement once, however many tables or readings share it."""

@@ -1,5 +1,8 @@
 """Work whose time is not reported, spread over single-threaded processes."""
 
+import os
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
@@ -10,6 +13,17 @@ from ...core import available_cores, usable_memory
 T = TypeVar("T")
 _MEMORY_EACH = 2 * 10**9  # bytes that the largest measurement may need
 _MOST_PROCESSES = 8
+
+
+def _end_with(parent: int) -> None:
+    """Have this worker exit once its parent is gone, as after `kill -9`."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _numbered(index: int, work: Callable[[T], None], item: T) -> int:
@@ -26,7 +40,8 @@ def side_by_side(work: Callable[[T], None], items: Sequence[T], least: int) -> I
     from joblib import Parallel, delayed, parallel_config
 
     most = min(available_cores(), usable_memory() // _MEMORY_EACH, _MOST_PROCESSES)
-    with parallel_config("loky", inner_max_num_threads=1):
+    start = {"initializer": _end_with, "initargs": (os.getpid(),)}
+    with parallel_config("loky", inner_max_num_threads=1, **start):
         processes = max(most, 1) if len(items) >= least else 1
         pool = Parallel(processes, return_as="generator_unordered", batch_size=1, max_nbytes=None)
     yield from pool(delayed(_numbered)(index, work, item) for index, item in enumerate(items))

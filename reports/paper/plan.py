@@ -13,7 +13,7 @@ LAW_COUNTS = tuple(np.unique(np.geomspace(10, 1000, 25).round().astype(int)).tol
 LARGE_COUNTS = (8000, 12000)  # at d = 10, where the claims about large C are judged
 
 _COUNTED = {
-    "seeds": "seeds at d >= 10 and in the dimension sweep",
+    "seeds": "seeds at d = 10, 100 and 200, and below d = 100 in the dimension sweep",
     "cheap_seeds": "seeds for random points in 1-D and 2-D",
     "curve_seeds": "seeds for the convergence curves at d=10",
     "large_seeds": "seeds for C >= 4,000 at d=10",

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ...harness import SMALL_CASES
 from ...solvers import SOLVERS
 from . import many_inputs, measure, runs
-from .plan import LAW_COUNTS, ORDERS, PEAKS, Plan
+from .plan import FULL, LAW_COUNTS, ORDERS, PEAKS, Plan
 from .readings import MAIN, Reading
 
 PAPER_METHODS = ("projected-gradient", "fista", "r-fista", "v-fista", "douglas-rachford", "pdhg")
@@ -16,6 +16,7 @@ _PLANAR = tuple(f"{peak}-2d" for peak in PEAKS)
 _STEP_LAW_COUNTS = (200, 500, 1000, 2000)  # where a step is timed whatever the plan
 _OVERDETERMINED_ORDERS = (3, 4)  # at d = 10, those with N <= K = 2,000
 _OVERDETERMINED_UP_TO = 61  # and at n = 2, the last such dimension
+_FLAT_FROM = 100  # from this dimension on a claim compares medians, so every plan has all seeds
 
 
 class Point(NamedTuple):
@@ -81,7 +82,7 @@ def claimed(plan: Plan, reading: Reading) -> Studies:
                 basis=MAIN.basis if d <= _OVERDETERMINED_UP_TO else reading.basis,
             )
             for d in plan.dimensions
-            for seed in plan.seeds
+            for seed in (FULL.seeds if d >= _FLAT_FROM else plan.seeds)
         ],
         "sine-step-times": [_point(runs.formed_step, "sine-n5", C=C) for C in LAW_COUNTS],
         "10d-step-times": [

@@ -41,7 +41,7 @@ def _panels(plan: Plan) -> list[_Panel]:
         _Panel(6, 0, "sine-n5", "C", LAW_COUNTS[::3]),
         _Panel(6, 2, "sine-n5", "K", (20, 100, 300, 1000)),
         _Panel(6, 3, "sine-n5", "n", (3, 10, 20, 30, 40)),
-        _Panel(13, 0, "gaussian-10d-n8", "C", plan.ten_counts),
+        _Panel(13, 0, "gaussian-10d-n8", "C", (*plan.ten_counts, *plan.large_stepped_counts[:1])),
         _Panel(16, 0, f"{MAIN.target}-100d", "C", plan.hundred_counts),
         _Panel(16, 1, f"{MAIN.target}-200d", "C", plan.hundred_counts),
         _Panel(17, 0, f"{MAIN.target}-sweep", "d", plan.dimensions),

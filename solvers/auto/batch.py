@@ -14,20 +14,22 @@ from ...core.kernels import (
     assign,
     dot,
     estimate_condition,
+    fill,
     householder,
     reflect,
     subtract_rows,
 )
 from ...problems.canonical import WELL_CONDITIONED
-from ..certificate import is_farkas_vector, measure_residuals, round_off_level
-from ..result import ADVICE, Result, Status
-from ..scaling import SAFE
+from ..certificate import is_farkas_vector, measure_residuals, meet_bounds, round_off_level
+from ..overflow import SAFE
+from ..result import Result, Status
 from .factors import back_substitute
 from .goldfarb_idnani import (
     FEASIBILITY_TOLERANCE,
     INFEASIBLE,
     OPTIMAL,
     dependence_level,
+    is_noise,
     iterate,
     new_state,
     patience,
@@ -100,7 +102,7 @@ def solve_each(
     L, D, g, gradient = np.empty((n, n)), np.empty(n), np.empty(n), np.empty(n)
     columns, factors, unit_b = np.empty((n, C)), np.empty(C), np.empty(C)
     slack, binding, state = np.empty(C), np.empty(C, np.bool_), new_state(n, C)
-    given = np.empty((n, C))
+    given, scratch = np.empty((n, C)), np.empty((2, n))
     for i in range(C):
         for j in range(n):
             given[j, i] = B[i, j]
@@ -124,12 +126,15 @@ def solve_each(
             state, columns.T, unit_b, g, FEASIBILITY_TOLERANCE, noise, budget, multipliers
         )
         back_substitute(L, n, state.v, c)
+        if is_noise(state.v, g, unit_b):
+            fill(c, 0.0)
+        meet_bounds(B, b, multipliers, c)
         assign(slack, b)
         subtract_rows(slack, c, given, n)
         for i in range(C):
             multipliers[i], slack[i] = multipliers[i] * factors[i], -slack[i]
         feasibility, complementarity, in_c, terms = measure_residuals(
-            A, f, B, D, condition, c, multipliers, slack, gradient, binding, work
+            A, f, B, b, D, condition, c, multipliers, slack, gradient, binding, scratch
         )
         at_round_off = feasibility <= level and complementarity <= level and in_c <= level
         at_round_off = at_round_off and _whitened_length(L, gradient) <= level * terms
@@ -150,5 +155,5 @@ def solve_one(A: Array, f: Array, B: Array, b: Array, tolerance: float) -> Resul
     several = outcome == CONFLICT and np.count_nonzero(multipliers) > 1
     if several and is_farkas_vector(B, b, multipliers, row_norms(A.T)):
         c[:] = np.nan
-        return Result(Status.INFEASIBLE, c, multipliers, steps, ADVICE[Status.INFEASIBLE])
+        return Result(Status.INFEASIBLE, c, multipliers, steps)
     return None

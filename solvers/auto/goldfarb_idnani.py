@@ -23,6 +23,7 @@ FEASIBILITY_TOLERANCE = 16 * EPS  # violations below this share of |v| are round
 _RUNNING, OPTIMAL, INFEASIBLE = range(3)
 _FREE, _ACTIVE, _IMPLIED = range(3)
 _WORKING_SET = 96
+_FAR = 8.0
 _INDEPENDENT = 1e-7  # the distance from the others' span at which a guessed row is taken
 # A bare constant would have numba compile each function that it is passed to a second time.
 _integer: Any = np.int64
@@ -259,21 +260,36 @@ def _scatter(s: State, sign: float, values: Array, multipliers: Array) -> None:
         multipliers[s.active[j]] = max(sign * values[j], 0.0)
 
 
+@compiled(inline=True)
+def is_noise(v: Array, g: Array, b: Array) -> bool:
+    """Whether v is all round-off beside g, and 0 meets every row, so that 0 may be the optimum."""
+    noise = dot(v, v, len(v)) <= FEASIBILITY_TOLERANCE**2 * dot(g, g, len(g))
+    for i in range(len(b) if noise else 0):
+        noise &= b[i] <= 0
+    return noise
+
+
 @compiled(internal=True)
 def iterate(
     s: State, W: Array, b: Array, g: Array, tolerance: float, noise: float, budget: int,
     multipliers: Array,
 ) -> tuple[int, int]:  # fmt: skip
-    """Alternate steps 1 and 2, about `budget` times. Returns the outcome and the steps taken."""
-    steps, count, recomputed = 0, _integer(0), s.size[0] == 0
+    """Alternate steps 1 and 2, about `budget` times. Returns the outcome and the steps taken.
+
+    On its way from g, v gathers round-off of g's size, so smaller violations are left at first.
+    If the recomputed v is far smaller than g, the method goes on with violations of v's own size.
+    """
+    steps, count, recomputed, far = 0, _integer(0), s.size[0] == 0, False
     outcome, allowed, enough = _RUNNING, 0.0, 0.0
     while outcome == _RUNNING and steps < budget:
         p, violation = _most_violated(s, W, b, count, max(enough, allowed))
         if p < 0:
-            allowed = tolerance * math.sqrt(max(dot(g, g, len(g)), dot(s.v, s.v, len(g))))
+            start, size = math.sqrt(dot(g, g, len(g))), math.sqrt(dot(s.v, s.v, len(g)))
+            far = far or (recomputed and _FAR * size < start and not is_noise(s.v, g, b))
+            allowed = tolerance * (size if far else max(start, size))
             count, p = _price_all_rows(s, W, b, allowed)
             if count == 0:
-                if recomputed:
+                if recomputed or far:
                     outcome = OPTIMAL
                 else:
                     _recompute(s, W, b, g)

@@ -7,6 +7,7 @@ backward stable and costs O(N³) a step, so it is for the last few steps.
 
 import time
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import scipy.linalg
@@ -36,6 +37,22 @@ class _Face:
         residual = matvec(R, c) - g
         residual -= matvec(basis, matvec(basis.T, residual))
         self.c, self.multipliers = c, self.express(matvec(R.T, residual))[0]
+        self._R, self._upper, self._planes = R, upper, (B[rows], b[rows])
+
+    def refine(self, A: Array, f: Array) -> None:
+        """Iterative refinement on the KKT equations.
+
+        The factors spread the round-off of the largest force over all variables. The residuals
+        have it only where that force acts, so each entry ends as accurate as its own terms allow.
+        """
+        (B, b), R, upper = self._planes, self._R, self._upper
+        for _ in range(3):
+            gradient = matvec(A.T, matvec(A, self.c) - f) - matvec(B.T, self.multipliers)
+            move = matvec(self.across, _solve(self.triangle, b - matvec(B, self.c), "T"))
+            free = matvec(self.along.T, gradient + matvec(R.T, matvec(R, move)))
+            move -= matvec(self.along, _solve(upper, _solve(upper, free, "T")))
+            self.c += move
+            self.multipliers += self.express(gradient + matvec(R.T, matvec(R, move)))[0]
 
     def express(self, row: Array) -> tuple[Array, float]:
         """The combination of the planes' rows that is nearest to `row`, and its distance."""
@@ -58,21 +75,40 @@ def _independent(B: Array, guess: Array) -> list[int]:
 
 
 def polish(form: Canonical, guess: Array, deadline: float) -> Iterator[Result]:
-    """Candidates for a certificate: with A's columns scaled to unit length, then as they are."""
-    for units in (form.column_norms, np.full(len(form.g), form.column_norms.max())):
+    """Candidates for a certificate: with A's columns scaled to unit length, then as they are.
+
+    Both are then made again with refined faces, for data whose parts differ widely in size.
+    """
+    as_given = np.full(len(form.g), form.column_norms.max())
+    for refined, units in product((False, True), (form.column_norms, as_given)):
         B = form.B / units
         lengths = row_norms(B)
         lengths[lengths == 0] = 1.0
         B /= lengths[:, None]
+        data = (form.A / units, form.f) if refined else None
         status, c, multipliers, steps = _walk(
-            form.R / units, form.g, B, form.b / lengths, guess * lengths, deadline
+            form.R / units, form.g, B, form.b / lengths, guess * lengths, deadline, data
         )
         yield Result(status, c / units, multipliers / lengths, steps)
 
 
+def _allowed_violations(B: Array, b: Array, c: Array, g: Array, refined: bool) -> Array:
+    """What counts as round-off in each row. A refined c has that of its own entries only."""
+    if not refined:
+        return np.full(len(b), 16 * EPS * max(norm(c), norm(g)))
+    return 16 * EPS * (matvec(np.abs(B), np.abs(c)) + np.abs(b) + 16 * EPS * norm(c))
+
+
 def _walk(
-    R: Array, g: Array, B: Array, b: Array, guess: Array, deadline: float
+    R: Array,
+    g: Array,
+    B: Array,
+    b: Array,
+    guess: Array,
+    deadline: float,
+    data: tuple[Array, Array] | None,
 ) -> tuple[Status, Array, Array, int]:
+    """Given A and f as `data`, the answer on each face is refined against them."""
     rows = _independent(B, guess)
     lam, excused = np.zeros(len(b)), np.zeros(len(b), bool)
     visited: set[frozenset[int]] = set()
@@ -81,6 +117,8 @@ def _walk(
         if time.perf_counter() > deadline:
             return Status.TIME_LIMIT, c, lam, step
         face = _Face(R, g, B, b, rows)
+        if data is not None:
+            face.refine(*data)
         c, target = face.c, face.multipliers
         if (target < 0).any():  # move towards the face's multipliers until one of them is zero
             old = lam[rows]
@@ -95,16 +133,17 @@ def _walk(
         elif entering is not None:  # round-off has led back here, so that row cannot be helped
             excused[entering] = True
         visited.add(frozenset(rows))
-        allowed = 16 * EPS * max(norm(c), norm(g))
+        allowed = _allowed_violations(B, b, c, g, data is not None)
         violations = np.where(excused, 0.0, b - matvec(B, c))
         violations[rows] = 0.0
-        for entering in np.argsort(-violations)[: np.count_nonzero(violations > allowed)].tolist():
+        broken = np.flatnonzero(violations > allowed)
+        for entering in broken[np.argsort(-violations[broken])].tolist():
             y, distance = face.express(B[entering])
             weight = 1 + np.abs(y).sum()
             if distance > _DEPENDENT * weight:
                 break
             blocking = np.flatnonzero(y > _DEPENDENT * weight)
-            if b[entering] - y @ b[rows] <= allowed * (2 if len(blocking) else weight):
+            if b[entering] - y @ b[rows] <= allowed[entering] * (2 if len(blocking) else weight):
                 continue
             if len(blocking) == 0:
                 ray = np.zeros(len(b))

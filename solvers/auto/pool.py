@@ -6,7 +6,6 @@ import numpy as np
 
 from ...core import Array, compiled, norm
 from ...problems.canonical import Canonical
-from ..scaling import normalise_rows
 from .goldfarb_idnani import FEASIBILITY_TOLERANCE
 
 
@@ -21,19 +20,34 @@ def _price(B: Array, b: Array, c: Array, allowed: float, violations: Array) -> N
         violations[i] = (b[i] - value) / max(math.sqrt(square), 1e-300) - allowed
 
 
+@compiled
+def _normalise_rows(W: Array, b: Array) -> tuple[Array, Array]:
+    """Scale W's rows to unit length in place. Returns the b that matches, and the factors."""
+    factors, scaled = np.empty(len(b)), np.empty(len(b))
+    for i in range(len(b)):
+        row, total = W[i], 0.0
+        for j in range(len(row)):
+            total += row[j] * row[j]
+        factor = 1 / math.sqrt(total) if total > 0 else 1.0
+        for j in range(len(row)):
+            row[j] *= factor
+        factors[i], scaled[i] = factor, b[i] * factor
+    return scaled, factors
+
+
 class RowPool:
     """`W` and `b` hold the rows `rows` of Bc >= b, whitened and at unit length, as they came."""
 
     def __init__(self, form: Canonical) -> None:
         self.form, self.rows = form, np.zeros(0, np.intp)
-        self._room = np.empty(form.B.shape)
-        self.W, self.b, self._factors = self._room[:0], np.zeros(0), np.zeros(0)
+        self._storage = np.empty(form.B.shape)
+        self.W, self.b, self._factors = self._storage[:0], np.zeros(0), np.zeros(0)
         self._priced_at, self._violations = np.zeros(0), np.empty(len(form.b))
 
     def add(self, rows: Array) -> None:
         W = self.form.whiten(self.form.B[rows])
-        b, factors = normalise_rows(W, self.form.b[rows])
-        self.W = self._room[: len(self.rows) + len(rows)]
+        b, factors = _normalise_rows(W, self.form.b[rows])
+        self.W = self._storage[: len(self.rows) + len(rows)]
         self.W[len(self.rows) :] = W
         self.rows, self.b = np.concatenate([self.rows, rows]), np.concatenate([self.b, b])
         self._factors = np.concatenate([self._factors, factors])
@@ -43,8 +57,8 @@ class RowPool:
         if len(self.rows) == len(self.form.b):
             return
         self.rows, self.W = np.arange(len(self.form.b)), self.form.whiten(self.form.B)
-        self.b, self._factors = normalise_rows(self.W, self.form.b)
-        self._room = self.W
+        self.b, self._factors = _normalise_rows(self.W, self.form.b)
+        self._storage = self.W
 
     def violations(self, v: Array) -> Array:
         """By how much each row outside the pool, at unit length, is broken beyond round-off."""

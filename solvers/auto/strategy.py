@@ -1,16 +1,16 @@
 """`auto`: choose a route from the problem's shape, and go on until an answer is certified."""
 
 import sys
-import time
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from ...core import Array, restore_threads_for, row_norms
-from ...problems.canonical import WELL_CONDITIONED, Canonical, feasibility_form
-from ..certificate import certifies, proves_infeasible, size_called_for
-from ..result import Nearest, Result, Settings, Status
+from ...core import restore_threads_for
+from ...problems.canonical import WELL_CONDITIONED, Canonical
+from ..certificate import certified_zero, certifies, meet_bounds, proves_infeasible
+from ..clock import Clock
+from ..options import Options
+from ..result import Nearest, Result, Status
 from .null_space import polish
 from .pool import RowPool
 from .routes import by_all_rows, by_interior_point, by_pivots, by_pool
@@ -21,92 +21,97 @@ _MANY_ACTIVE = 350  # rows from which the interior-point method is the quicker o
 _LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
 
 
-def auto(form: Canonical, settings: Settings) -> Result:
-    started, steps, ray, attempt = time.perf_counter(), 0, None, None
-    for result in _candidates(form, settings):
-        assert result.multipliers is not None
-        steps += result.iterations or 0
-        if result.status is Status.SOLVED:
-            attempt = result
-            done = certifies(form, result.coefficients, result.multipliers, settings.tolerance)
-        elif result.status is Status.INFEASIBLE:
-            ray = result.multipliers
-            done = proves_infeasible(form, ray)
-        else:
-            done = result.status in _LIMITS
-        if done:
-            break
-    else:
-        result = _last_resort(form, settings, ray, attempt)
-    result.iterations, result.solve_seconds = steps, time.perf_counter() - started
-    return result
+def auto(form: Canonical, options: Options, clock: Clock) -> Result:
+    """The first candidate that is certified, or that has met a limit.
 
-
-def _candidates(form: Canonical, settings: Settings) -> Iterator[Result]:
-    """Answers from the fastest route to the surest, each starting where the last one ended."""
-    (C, n), guess, deadline = form.B.shape, settings.warm_start, settings.deadline
-    budget = sys.maxsize if settings.max_iterations is None else settings.max_iterations
-    if time.perf_counter() > deadline:  # the factorisation has used it up
-        yield Result(Status.TIME_LIMIT, form.unwhiten(form.g), np.zeros(C), 0)
-    trusted, large = form.condition < WELL_CONDITIONED, C * n * n > _LARGE
-    cold, pool = guess is None or not guess.any(), RowPool(form)
-
-    def offer(found: Nearest) -> Result:
-        nonlocal guess, budget
-        guess, budget = found.multipliers, budget - found.steps
-        return Result(found.status, form.unwhiten(found.v), found.multipliers, found.steps)
-
-    violated = np.count_nonzero(pool.violations(form.g) > 0) if large else 0
-    # Where nearly all rows are violated many end up active, and a pool only adds steps.
-    crowded = violated > max(0.8 * C, _PIVOTS_FROM) and 20 * n >= C
-    if trusted and violated > _PIVOTS_FROM and n >= C:
-        with restore_threads_for(violated**2 * n):
-            found = by_pivots(pool, guess, deadline, budget)
-        yield offer(found)
-    elif trusted and large and cold:
-        crowded = crowded or min(violated / 2, n) > 3 * _MANY_ACTIVE
-        if not crowded:
-            found = by_pool(pool, None, deadline, budget, _MANY_ACTIVE)
-            yield offer(found)
-            crowded = found.status is Status.FAILED
-        if crowded:
-            with restore_threads_for(2 * C * n * n):
-                found = by_interior_point(pool, deadline, budget)
-            yield offer(found)
-    route = by_pool if large and not crowded else by_all_rows
-    whitened = offer(route(pool, guess, deadline, budget))
-    unpolished_first = trusted or whitened.status in _LIMITS
-    if unpolished_first:
-        yield whitened
-    assert guess is not None
-    yield from polish(form, guess, deadline)
-    if not unpolished_first:
-        yield whitened
-
-
-def _last_resort(
-    form: Canonical, settings: Settings, ray: Array | None, attempt: Result | None
-) -> Result:
-    """Constraints that were projected on A's row space may conflict only by its uncertainty.
-
-    If they conflict as given, that settles it. If not, they give way by their round-off, as long
-    as that is far below the tolerance.
+    Failing that, the status is FAILED. The result is then the last conflict that could not be
+    proved, with NaN for its coefficients, or else the last answer that could not.
     """
-    unknown = attempt or Result(Status.FAILED, np.full(len(form.g), np.nan), None, 0)
-    unknown.status = Status.FAILED
-    if ray is None or form.projection is None:
-        return unknown
-    given, error = form.projection
-    as_given = auto(feasibility_form(given, form.b), Settings(1e-9, settings.deadline))
-    if as_given.status is Status.INFEASIBLE:
-        return replace(as_given, coefficients=unknown.coefficients)
-    share = min(error, 1e-3 * settings.tolerance)
-    room = share * row_norms(given) * size_called_for(form, np.flatnonzero(ray))
-    relaxed = auto(replace(form, b=form.b - room, projection=None), settings)
-    if relaxed.status is not Status.INFEASIBLE:
-        return relaxed
-    unknown.message = (
-        f"A's row space is known only to {error:.0e}, too roughly to tell whether the constraints "
-        "can be met on it: pass confine=False, add a ridge, or loosen the tolerance"
-    )
-    return unknown
+    steps, unknown = 0, np.full(len(form.g), np.nan)
+    answer, conflict = Result(Status.FAILED, unknown, None, 0), None
+    for result in _Search(form, options, clock).candidates():
+        assert result.multipliers is not None
+        result.iterations = steps = steps + (result.iterations or 0)
+        if result.status in _LIMITS:
+            return result
+        if result.status is Status.SOLVED:
+            if _certify(form, result, options.tolerance):
+                return result
+            answer = result
+        elif result.status is Status.INFEASIBLE:
+            if proves_infeasible(form, result.multipliers):
+                return result
+            conflict = result.multipliers
+    if conflict is not None:
+        return Result(Status.FAILED, unknown, conflict, steps)
+    return Result(Status.FAILED, answer.coefficients, answer.multipliers, steps)
+
+
+def _certify(form: Canonical, result: Result, tolerance: float) -> bool:
+    """The answer is first cleared of the round-off that has an exact value: 0, or a bound."""
+    c, multipliers = result.coefficients, result.multipliers
+    assert multipliers is not None
+    if (of_zero := certified_zero(form, c, multipliers, tolerance)) is not None:
+        result.coefficients, result.multipliers = np.zeros(len(c)), of_zero
+        return True
+    meet_bounds(form.B, form.b, multipliers, c)
+    return certifies(form, c, multipliers, tolerance)
+
+
+class _Search:
+    """Answers from the fastest route to the surest, each starting where the last one ended."""
+
+    def __init__(self, form: Canonical, options: Options, clock: Clock) -> None:
+        self.form, self.pool, self.deadline = form, RowPool(form), clock.deadline
+        self.late = clock.late  # factoring may have used up the time
+        self.guess = options.warm_start  # the latest multipliers
+        self.steps_left = options.max_iterations or sys.maxsize
+        self.well_conditioned = form.condition < WELL_CONDITIONED
+        self.many_active = False
+
+    def candidates(self) -> Iterator[Result]:
+        form, (C, n) = self.form, self.form.B.shape
+        if self.late:
+            yield Result(Status.TIME_LIMIT, form.unwhiten(form.g), np.zeros(C), 0)
+        large = C * n * n > _LARGE
+        if large:
+            yield from self._quick_routes()
+        route = by_pool if large and not self.many_active else by_all_rows
+        whitened = self._taken(route(self.pool, self.guess, self.deadline, self.steps_left))
+        unpolished_first = self.well_conditioned or whitened.status in _LIMITS
+        if unpolished_first:
+            yield whitened
+        assert self.guess is not None
+        yield from polish(form, self.guess, self.deadline)
+        if not unpolished_first:
+            yield whitened
+
+    def _quick_routes(self) -> Iterator[Result]:
+        """For large problems. These need a well-conditioned A, and need not converge."""
+        pool, (C, n) = self.pool, self.form.B.shape
+        violated = np.count_nonzero(pool.violations(self.form.g) > 0)
+        # Where nearly all rows are violated many end up active, and a pool only adds steps.
+        self.many_active = violated > max(0.8 * C, _PIVOTS_FROM) and 20 * n >= C
+        if not self.well_conditioned:
+            return
+        if violated > _PIVOTS_FROM and n >= C:
+            with restore_threads_for(violated**2 * n):
+                found = by_pivots(pool, self.guess, self.deadline, self.steps_left)
+            yield self._taken(found)
+            return
+        if self.guess is not None and self.guess.any():
+            return
+        self.many_active = self.many_active or min(violated / 2, n) > 3 * _MANY_ACTIVE
+        if not self.many_active:
+            found = by_pool(pool, None, self.deadline, self.steps_left, _MANY_ACTIVE)
+            yield self._taken(found)
+            self.many_active = found.status is Status.FAILED
+        if self.many_active:
+            with restore_threads_for(2 * C * n * n):
+                found = by_interior_point(pool, self.deadline, self.steps_left)
+            yield self._taken(found)
+
+    def _taken(self, found: Nearest) -> Result:
+        """Note what a route has found and spent, and give its answer in the form's variables."""
+        self.guess, self.steps_left = found.multipliers, self.steps_left - found.steps
+        return Result(found.status, self.form.unwhiten(found.v), found.multipliers, found.steps)

@@ -1,7 +1,7 @@
 """The one loop behind every first-order method: limits, history and the stopping rules."""
 
-import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,19 +9,20 @@ import numpy as np
 from ...core import Array, matvec, norm, restore_threads_for, row_norms
 from ...problems.canonical import Canonical
 from ..auto import auto
-from ..certificate import at_round_off, certifies, error_bound, least_infeasibility, residuals
-from ..result import MAX_ITERATIONS, Result, Settings, Status
+from ..certificate import at_round_off, certified_zero, certifies, error_bound, residuals
+from ..clock import Clock
+from ..options import MAX_ITERATIONS, Acceptance, Monitor, Options
+from ..result import Result, Status
 from .dual import SCREEN_FROM, Dual
 from .methods import Iterate
 from .screening import compile_screening
 
 Method = Callable[..., Iterator[Iterate]]
-PAPER_THRESHOLD = 1e-14
 _CHECK_EVERY = 10
 _FLOPS_PER_ENTRY = 1500  # of B: what the set-up and the first steps of any run come to
 _FOUND_BY_AUTO = (
-    "no c meets Bc >= b; the rows with positive multipliers conflict. "
-    "The solver 'auto' found this, off the method's clock"
+    "the solver 'auto' found, off the method's clock, that no c meets Bc >= b; "
+    "the rows with positive multipliers conflict"
 )
 
 
@@ -33,9 +34,8 @@ def _coefficients(dual: Dual, iterate: Iterate) -> Array:
 class _CertificateRule:
     """Stop on a certificate. Its costlier parts wait until the cheap ones promise success."""
 
-    def __init__(self, dual: Dual, settings: Settings) -> None:
-        self.dual, self.tolerance = dual, settings.tolerance
-        self.worth_a_witness = settings.tolerance
+    def __init__(self, dual: Dual, tolerance: float) -> None:
+        self.dual, self.tolerance, self.worth_a_witness = dual, tolerance, tolerance
         self.lengths = np.maximum(row_norms(dual.form.B) * dual.factors, 1e-300)
 
     def __call__(self, k: int, iterate: Iterate, previous: Iterate) -> bool:
@@ -43,9 +43,11 @@ class _CertificateRule:
             return False
         dual, form = self.dual, self.dual.form
         c, multipliers = _coefficients(dual, iterate), iterate.multipliers * dual.factors
+        if certified_zero(form, c, multipliers, self.tolerance) is not None:
+            return True
         if iterate.slack is not None:  # the method's own slacks spare a pass over A and B
             violation = -float((iterate.slack / self.lengths).min())
-            if least_infeasibility(form, c, violation) > 2 * self.worth_a_witness + 1e-11:
+            if violation > (2 * self.worth_a_witness + 1e-11) * norm(c):
                 return False
         found = residuals(form, c, multipliers)
         if at_round_off(found, self.tolerance):
@@ -62,8 +64,8 @@ class _CertificateRule:
 class _PaperRule:
     """|c_k - c_(k-1)| <= 1e-14, and Bc >= b but for what a change of that size can do."""
 
-    def __init__(self, dual: Dual, settings: Settings) -> None:
-        self.dual, self.threshold = dual, PAPER_THRESHOLD / settings.unit
+    def __init__(self, dual: Dual, threshold: float) -> None:
+        self.dual, self.threshold = dual, threshold
         self.allowance = self.threshold * row_norms(dual.form.B) * dual.factors
 
     def __call__(self, k: int, iterate: Iterate, previous: Iterate) -> bool:
@@ -83,18 +85,16 @@ class _PaperRule:
         return bool((slack >= -self.allowance).all())
 
 
-class _RefereeRule:
+class _MonitorRule:
     """Stop as a user's generator is stopped: c is formed on the clock, and judged off it."""
 
-    def __init__(self, dual: Dual, settings: Settings) -> None:
-        self.dual, self.settings = dual, settings
+    def __init__(self, dual: Dual, accepts: Acceptance, clock: Clock) -> None:
+        self.dual, self.accepts, self.clock = dual, accepts, clock
 
     def __call__(self, k: int, iterate: Iterate, previous: Iterate) -> bool:
-        settings, c = self.settings, _coefficients(self.dual, iterate)
-        assert settings.acceptance is not None
-        spent = settings.stop_clock()
-        accepted = settings.acceptance(k, spent, c * settings.unit)
-        settings.start_clock(spent)
+        c = _coefficients(self.dual, iterate)
+        accepted = self.accepts(k, self.clock.stop(), c)
+        self.clock.start()
         return accepted
 
 
@@ -106,8 +106,8 @@ class _FeasibilityTest:
     half the time limit to itself, and nothing else of its answer is used.
     """
 
-    def __init__(self, dual: Dual, settings: Settings, limit: int) -> None:
-        self.form, self.settings = dual.form, settings
+    def __init__(self, dual: Dual, tolerance: float, clock: Clock, limit: int) -> None:
+        self.form, self.options, self.clock = dual.form, Options(tolerance), clock
         self.limit, self.side = limit, min(dual.W.shape)
         self.size, self.done = 0.0, False
 
@@ -122,58 +122,71 @@ class _FeasibilityTest:
     def farkas_vector(self, k: int, multipliers: Array, late: bool) -> Array | None:
         if self.done or not self._due(k, multipliers, late):
             return None
-        with self.settings.off_clock():
-            deadline = time.perf_counter() + self.settings.time_limit / 2
-            self.done, found = True, auto(self.form, Settings(self.settings.tolerance, deadline))
+        with self.clock.paused():
+            found = auto(self.form, self.options, Clock(self.clock.limit / 2).start())
+        self.done = True
         return found.multipliers if found.status is Status.INFEASIBLE else None
 
 
-def drive(method: Method, form: Canonical, settings: Settings, **parameters: Any) -> Result:
+def drive(
+    method: Method,
+    form: Canonical,
+    options: Options,
+    clock: Clock,
+    monitor: Monitor,
+    **parameters: Any,
+) -> Result:
     if form.B.size > SCREEN_FROM:
-        with settings.off_clock():
+        with clock.paused():
             compile_screening()
     with restore_threads_for(_FLOPS_PER_ENTRY * form.B.size):
-        return _drive(method, form, settings, parameters)
+        dual = Dual(form)
+        start = np.zeros(len(form.b)) if options.warm_start is None else options.warm_start
+        iterates = method(dual, start / dual.factors, **parameters)
+        result = _iterate(iterates, dual, options, clock, monitor)
+    if result.status is not Status.SOLVED:
+        return result
+    if monitor.accepts is not None:
+        return replace(result, multipliers=None)  # the monitor has vouched for c alone
+    c, multipliers = result.coefficients, result.multipliers
+    assert multipliers is not None
+    if (of_zero := certified_zero(form, c, multipliers, options.tolerance)) is not None:
+        return replace(result, coefficients=np.zeros(len(c)), multipliers=of_zero)
+    if options.paper_threshold and not certifies(form, c, multipliers, options.tolerance):
+        message = "the paper's rule fired on an answer that is not certified to the tolerance"
+        return replace(result, status=Status.FAILED, message=message)
+    return result
 
 
-def _drive(
-    method: Method, form: Canonical, settings: Settings, parameters: dict[str, Any]
+def _iterate(
+    iterates: Iterator[Iterate], dual: Dual, options: Options, clock: Clock, monitor: Monitor
 ) -> Result:
-    started = settings.elapsed()
-    dual = Dual(form)
-    start = np.zeros(len(form.b)) if settings.warm_start is None else settings.warm_start
-    iterates = method(dual, start / dual.factors, **parameters)
-    own_rule = _PaperRule if settings.paper_rule else _CertificateRule
-    stop = (own_rule if settings.acceptance is None else _RefereeRule)(dual, settings)
-    limit = MAX_ITERATIONS if settings.max_iterations is None else settings.max_iterations
+    if monitor.accepts is not None:
+        stop = _MonitorRule(dual, monitor.accepts, clock)
+    elif options.paper_threshold is not None:
+        stop = _PaperRule(dual, options.paper_threshold)
+    else:
+        stop = _CertificateRule(dual, options.tolerance)
+    limit = options.max_iterations or MAX_ITERATIONS
     previous = iterate = next(iterates)
-    ready, test = settings.elapsed(), _FeasibilityTest(dual, settings, limit)
-    k, ray, message = 0, None, ""
+    clock.end_setup()
+    test, k, message = _FeasibilityTest(dual, options.tolerance, clock, limit), 0, ""
     while True:
-        if settings.callback is not None:
-            settings.callback(k, _coefficients(dual, iterate))
+        if monitor.callback is not None:
+            monitor.callback(k, _coefficients(dual, iterate))
         if stop(k, iterate, previous):
             status = Status.SOLVED
             break
         if k % _CHECK_EVERY == 0 and not np.isfinite(iterate.multipliers).all():
             status, message = Status.FAILED, "the iteration diverged: take a smaller step"
             break
-        late = time.perf_counter() > settings.deadline
+        late = clock.late
         if (ray := test.farkas_vector(k, iterate.multipliers, late)) is not None:
-            status, message = Status.INFEASIBLE, _FOUND_BY_AUTO
-            break
+            c = _coefficients(dual, iterate)
+            return Result(Status.INFEASIBLE, c, ray, k, _FOUND_BY_AUTO, found_by="auto")
         if k == limit or late:
             status = Status.ITERATION_LIMIT if k == limit else Status.TIME_LIMIT
             break
         k, previous, iterate = k + 1, iterate, next(iterates)
-    c, multipliers = _coefficients(dual, iterate), iterate.multipliers * dual.factors
-    fired = settings.paper_rule and status is Status.SOLVED
-    if fired and not certifies(form, c, multipliers, settings.tolerance):
-        status = Status.FAILED
-        message = "the paper's rule fired on an answer that is not certified to the tolerance"
-    result = Result(status, c, multipliers, k, message, ready - started, settings.elapsed() - ready)
-    if ray is not None:
-        result.multipliers, result.found_by = ray, "auto"
-    elif settings.acceptance is not None:  # the referee has vouched for c alone
-        result.multipliers = None
-    return result
+    multipliers = iterate.multipliers * dual.factors
+    return Result(status, _coefficients(dual, iterate), multipliers, k, message)

@@ -1,13 +1,11 @@
 """What all adapters share. A peer's status is its own claim; nothing here checks it.
 
-A peer's clock covers its own calls and the linear algebra that its form needs: A'A, or the factor
-and the whitened rows. Rescaling the data and storing them as the peer likes are not counted, and
-do not use up its time limit. Its tolerances bound residuals, and the harness judges errors, so
-they are set tighter by the factor `margin`.
+An adapter lays out the data as its library likes them, and returns the call that is timed. That
+call forms A'A if the library needs it. A peer's tolerances bound residuals, and the harness judges
+errors, so they are set tighter by the factor `margin`.
 """
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,13 +14,15 @@ import numpy as np
 
 from ...core import positive_number, unknown
 from ...problems.canonical import Canonical
-from ..rescaling import units_of
-from ..result import Result, Settings, Status
+from ..clock import Call, Clock
+from ..options import Monitor, Options
+from ..result import Result, Status
 from .qp import build_qp, is_factor, is_sparse
 
-Adapter = Callable[..., Result]  # of a QP, the accuracy, the settings, and any further options
+Adapter = Callable[..., Call]  # of a QP, the options, the clock, and any of the library's own
 _SPARSE_FROM = 60  # variables
 _LARGE = 200  # variables from which a dense solver gains more by BLAS than it loses in structure
+WHITEN_FROM = 20  # variables, for a method that gains by it
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Peer:
     whiten_from: float = math.inf  # variables from which the whitened form is its quicker one
     takes_tolerance: bool = True
     takes_max_iterations: bool = True
-    takes_options: bool = False  # further parameters go to the solver itself
+    check_options: Callable[[dict[str, Any]], None] | None = None  # if it takes any of its own
 
     @property
     def forms(self) -> tuple[str, ...]:
@@ -50,15 +50,19 @@ class Peer:
         )
 
     def check(self, parameters: dict[str, Any]) -> None:
-        if not self.takes_options:
-            for key in parameters.keys() - {"margin", "form"}:
-                raise unknown(f"parameter of {self.name}", key, ("margin", "form"))
+        own = {key: value for key, value in parameters.items() if key not in ("margin", "form")}
+        if own and self.check_options is None:
+            raise unknown(f"parameter of {self.name}", next(iter(own)), ("margin", "form"))
+        if own and self.check_options is not None:
+            self.check_options(own)
         positive_number("margin", parameters.get("margin", 1))
         if (form := str(parameters.get("form", "best"))) not in ("best", *self.forms):
             raise unknown(f"form of {self.name}", form, ("best", *self.forms))
 
-    def _best_form(self, problem: Canonical) -> str:
-        """Whitening fills B in, so it is kept from problems that are sparse or mostly bounds."""
+    def layout(self, problem: Canonical, parameters: dict[str, Any]) -> str:
+        """Whitening fills B in, so it is not "best" where B is sparse or mostly bounds."""
+        if (asked := parameters.get("form", "best")) != "best":
+            return asked
         n, A, B = len(problem.g), problem.A, problem.B
         if problem.reduced:  # the factor has been paid for
             return "whitened"
@@ -70,49 +74,37 @@ class Peer:
             return "whitened"
         return "dense"
 
-    def run(
+    def prepare(
         self,
         problem: Canonical,
-        settings: Settings,
+        options: Options,
+        clock: Clock,
+        _: Monitor,
         /,
         *,
+        form: str,
         margin: float = 1e-3,
-        form: str = "best",
-        **options: Any,
-    ) -> Result:
-        form = self._best_form(problem) if form == "best" else form
-        charged = problem.reduced or (form == "whitened" and not problem.diagonal)
-        started = time.perf_counter()
-        W = problem.whiten(problem.B) if form == "whitened" else None
-        spent = settings.factor_seconds + time.perf_counter() - started if charged else 0.0
-
-        units = units_of(problem, W)
-        A, f = (
-            units.objective(problem.A, problem.f) if W is None else (None, problem.g / units.size)
-        )
-        B, b = units.rows(problem.B if W is None else W, problem.b)
+        **own_options: Any,
+    ) -> Call:
         sparse = form == "sparse" or "dense" not in self.storage
-        qp = build_qp(A, f, B, b, sparse=sparse, box=self.takes_box)
+        qp = build_qp(problem, sparse=sparse, box=self.takes_box)
+        tighter = options._replace(tolerance=max(options.tolerance * margin, 1e-13))
 
-        settings.start_clock(spent)
-        result = self.adapter(qp, max(settings.tolerance * margin, 1e-13), settings, **options)
-        settings.stop_clock()
-        result.setup_seconds += spent
-        if result.multipliers is not None:
-            result.multipliers = qp.multipliers(result.multipliers)
-        units.restored(result)
-        if W is not None:
-            result.coefficients = problem.unwhiten(result.coefficients)
-        return result
+        def by_row(result: Result) -> Result:
+            if result.multipliers is not None:
+                result.multipliers = qp.multipliers(result.multipliers)
+            return result
+
+        return self.adapter(qp, tighter, clock, **own_options).then(by_row)
 
 
-def seconds_left(settings: Settings) -> float:
-    return min(max(settings.deadline - time.perf_counter(), 1e-6), 1e9)
+def seconds_left(clock: Clock) -> float:
+    return min(max(clock.seconds_left, 1e-6), 1e9)
 
 
-def unfinished_status(settings: Settings, steps: int | None = None, limit: int = 0) -> Status:
+def unfinished_status(clock: Clock, steps: int | None = None, limit: int = 0) -> Status:
     """For a peer that has no answer. Near one, a limit is often reported as an inaccuracy."""
-    if time.perf_counter() > settings.deadline:
+    if clock.late:
         return Status.TIME_LIMIT
     return Status.ITERATION_LIMIT if steps is not None and steps >= limit else Status.FAILED
 

@@ -1,77 +1,76 @@
 """CVXPY, with OSQP or Clarabel behind it."""
 
-import io
 import math
-import time
-import warnings
-from contextlib import redirect_stdout
+import operator
 from typing import Any
 
 import numpy as np
 
-from ...core import Array
-from ..result import Result, Settings, Status
-from .adapter import Peer, peer_message, seconds_left, unfinished_status
-from .osqp import osqp_options
+from ..clock import Call, Clock
+from ..options import Options
+from ..result import Result, Status
+from .adapter import WHITEN_FROM, Peer, peer_message, seconds_left, unfinished_status
+from .osqp import osqp_settings
 from .qp import QP
 
 
-def _cvxpy(qp: QP, settings: Settings, solver: str, options: dict[str, Any]) -> Result:
+def _cvxpy(qp: QP, clock: Clock, solver: str, settings: dict[str, Any]) -> Call:
+    """Stating the model is part of using CVXPY, so it is timed."""
     import cvxpy as cp
 
-    started = time.perf_counter()
-    x = cp.Variable(qp.variables)
-    if qp.A is None:
-        objective = cp.sum_squares(x) / 2 - qp.f @ x
-    else:
-        P, q = qp.quadratic()
-        objective = cp.quad_form(x, cp.psd_wrap(P)) / 2 + q @ x
     equal = qp.lower == qp.upper
-    capped = np.isfinite(qp.upper) & ~equal
-    sides: list[tuple[Array, float, Any]] = []
-    if (~equal).any():
-        sides.append((~equal, 1.0, qp.G[~equal] @ x >= qp.lower[~equal]))
-    if capped.any():
-        sides.append((capped, -1.0, qp.G[capped] @ x <= qp.upper[capped]))
-    if equal.any():
-        sides.append((equal, -1.0, qp.G[equal] @ x == qp.lower[equal]))
-    problem = cp.Problem(cp.Minimize(objective), [constraint for _, _, constraint in sides])
-    modelled = time.perf_counter() - started
-    nothing = np.full(qp.variables, math.nan)
-    try:
-        with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
-            warnings.simplefilter("ignore")  # "may be inaccurate" is in the status too
-            problem.solve(solver=solver, warm_start=False, **options)
-    except cp.SolverError as error:
-        seconds = time.perf_counter() - started
-        return Result(unfinished_status(settings), nothing, None, None, str(error), 0.0, seconds)
-    setup = modelled + (problem.compilation_time or 0.0)
-    seconds = (setup, time.perf_counter() - started - setup)
-    steps, late = problem.solver_stats.num_iters, time.perf_counter() > settings.deadline
-    status = {
-        cp.OPTIMAL: Status.SOLVED,
-        cp.INFEASIBLE: Status.INFEASIBLE,
-        cp.USER_LIMIT: Status.TIME_LIMIT if late else Status.ITERATION_LIMIT,
-    }.get(problem.status, unfinished_status(settings, steps, options["max_iter"]))
-    signed = None
-    if all(constraint.dual_value is not None for _, _, constraint in sides):
-        signed = np.zeros(len(equal))
-        for rows, sign, constraint in sides:
-            signed[rows] += sign * constraint.dual_value
-    values = nothing if x.value is None else np.array(x.value)
-    message = peer_message("CVXPY", status, problem.status)
-    return Result(status, values, signed, steps, message, *seconds)
+    kinds = [
+        (np.isfinite(qp.lower) & ~equal, qp.lower, operator.ge, 1.0),
+        (np.isfinite(qp.upper) & ~equal, qp.upper, operator.le, -1.0),
+        (equal, qp.lower, operator.eq, -1.0),
+    ]
+    kinds = [kind for kind in kinds if kind[0].any()]
+    blocks = [(qp.G[rows], side[rows], relation) for rows, side, relation, _ in kinds]
+
+    def run() -> Any:
+        x, (P, q) = cp.Variable(qp.variables), qp.quadratic()
+        objective = cp.quad_form(x, cp.psd_wrap(P)) / 2 + q @ x
+        constraints = [relation(G @ x, side) for G, side, relation in blocks]
+        problem = cp.Problem(cp.Minimize(objective), constraints)
+        clock.end_setup()
+        try:
+            problem.solve(solver=solver, warm_start=False, **settings)
+        except cp.SolverError as error:
+            return error
+        return x, problem
+
+    def read(returned: Any) -> Result:
+        nothing = np.full(qp.variables, math.nan)
+        if isinstance(returned, cp.SolverError):
+            return Result(unfinished_status(clock), nothing, None, None, str(returned))
+        x, problem = returned
+        clock.setup_seconds += problem.compilation_time or 0.0
+        steps = problem.solver_stats.num_iters
+        status = {
+            cp.OPTIMAL: Status.SOLVED,
+            cp.INFEASIBLE: Status.INFEASIBLE,
+            cp.USER_LIMIT: Status.TIME_LIMIT if clock.late else Status.ITERATION_LIMIT,
+        }.get(problem.status, unfinished_status(clock, steps, settings["max_iter"]))
+        signed = None
+        if all(constraint.dual_value is not None for constraint in problem.constraints):
+            signed = np.zeros(len(equal))
+            for (rows, _, _, sign), constraint in zip(kinds, problem.constraints, strict=True):
+                signed[rows] += sign * constraint.dual_value
+        values = nothing if x.value is None else np.array(x.value)
+        return Result(status, values, signed, steps, peer_message("CVXPY", status, problem.status))
+
+    return Call(run, read)
 
 
-def _with_osqp(qp: QP, accuracy: float, settings: Settings) -> Result:
-    return _cvxpy(qp, settings, "OSQP", osqp_options(accuracy, settings))
+def _with_osqp(qp: QP, options: Options, clock: Clock) -> Call:
+    return _cvxpy(qp, clock, "OSQP", osqp_settings(options, clock))
 
 
-def _with_clarabel(qp: QP, accuracy: float, settings: Settings) -> Result:
-    options = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), accuracy)
-    limits = {"max_iter": settings.max_iterations or 500, "time_limit": seconds_left(settings)}
-    return _cvxpy(qp, settings, "CLARABEL", options | limits)
+def _with_clarabel(qp: QP, options: Options, clock: Clock) -> Call:
+    settings = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), options.tolerance)
+    limits = {"max_iter": options.max_iterations or 500, "time_limit": seconds_left(clock)}
+    return _cvxpy(qp, clock, "CLARABEL", settings | limits)
 
 
-CVXPY_OSQP = Peer("cvxpy-osqp", _with_osqp, ("cvxpy", "osqp"), ("sparse",), whiten_from=20)
+CVXPY_OSQP = Peer("cvxpy-osqp", _with_osqp, ("cvxpy", "osqp"), ("sparse",), whiten_from=WHITEN_FROM)
 CVXPY_CLARABEL = Peer("cvxpy-clarabel", _with_clarabel, ("cvxpy", "clarabel"), ("sparse",))

@@ -1,12 +1,13 @@
 """ProxQP, a proximal augmented-Lagrangian method. It is optional: pip install proxsuite."""
 
-import time
 from typing import Any
 
 import numpy as np
 
-from ..result import Result, Settings, Status
-from .adapter import Peer, peer_message
+from ..clock import Call, Clock
+from ..options import Options
+from ..result import Result, Status
+from .adapter import WHITEN_FROM, Peer, peer_message
 from .qp import QP, csc
 
 PROXQP_STATUSES = {
@@ -23,48 +24,52 @@ def proxqp_options(accuracy: float) -> dict[str, Any]:
     return dict.fromkeys(names, accuracy) | {"check_duality_gap": True}
 
 
-def _proxqp(qp: QP, accuracy: float, settings: Settings) -> Result:
+def _proxqp(qp: QP, options: Options, clock: Clock) -> Call:
     """ProxQP has no time limit of its own. The harness's worker enforces one."""
     from proxsuite import proxqp
     from scipy import sparse
 
-    with settings.off_clock():
-        n, equal = qp.variables, qp.lower == qp.upper
-        E, G = qp.G[equal], qp.G[~equal]
-        sides, box = [qp.lower[~equal], qp.upper[~equal]], []
-        if qp.box is not None and qp.sparse:  # only its dense solver has a box
-            G = csc(sparse.vstack([G, sparse.eye(n)]))
-            sides = [np.append(sides[0], qp.box.lower), np.append(sides[1], qp.box.upper)]
-        elif qp.box is not None:
-            box = [qp.box.lower, qp.box.upper]
-        # Its test for infeasibility fires only on upper sides, so the rows go in negated.
-        G, sides = -G, [-sides[1], -sides[0]]
-    started = time.perf_counter()
-    P, q = qp.quadratic()
-    sizes = (n, E.shape[0], G.shape[0])
-    if qp.sparse:
-        solver = proxqp.sparse.QP(*sizes)
-    else:
-        kinds = proxqp.dense.HessianType
-        solver = proxqp.dense.QP(*sizes, bool(box), kinds.Diagonal if qp.A is None else kinds.Dense)
-    for name, value in proxqp_options(accuracy).items():
-        setattr(solver.settings, name, value)
-    solver.settings.eps_primal_inf = 1e-6  # at its default, feasible problems are called infeasible
-    solver.settings.max_iter = settings.max_iterations or PROXQP_STEPS
-    solver.init(P, q, E, qp.lower[equal], G, *sides, *box)
-    ready = time.perf_counter()
-    solver.solve()
-    seconds = (ready - started, time.perf_counter() - ready)
-    found, signed = solver.results, np.zeros(len(equal))
-    status = PROXQP_STATUSES.get(found.info.status.name, Status.FAILED)
-    rows = np.count_nonzero(~equal)
-    signed[equal], signed[~equal] = -found.y, found.z[:rows]
-    on_box = found.z[rows:] if qp.sparse else -found.z[rows:]
-    signed = None if status is Status.INFEASIBLE else np.append(on_box, signed)
-    message = peer_message("ProxQP", status, found.info.status.name)
-    return Result(status, np.array(found.x), signed, found.info.iter, message, *seconds)
+    n, equal = qp.variables, qp.lower == qp.upper
+    E, e, G = qp.G[equal], qp.lower[equal], qp.G[~equal]
+    sides, box = [qp.lower[~equal], qp.upper[~equal]], []
+    if qp.box is not None and qp.sparse:  # only its dense solver has a box
+        G = csc(sparse.vstack([G, sparse.eye(n)]))
+        sides = [np.append(sides[0], qp.box.lower), np.append(sides[1], qp.box.upper)]
+    elif qp.box is not None:
+        box = [qp.box.lower, qp.box.upper]
+    # Its test for infeasibility fires only on upper sides, so the rows go in negated.
+    G, sides = -G, [-sides[1], -sides[0]]
+    sizes, kinds = (n, E.shape[0], G.shape[0]), proxqp.dense.HessianType
+    settings = proxqp_options(options.tolerance)
+    settings["eps_primal_inf"] = 1e-6  # at its default, feasible problems are called infeasible
+    settings["max_iter"] = options.max_iterations or PROXQP_STEPS
+
+    def run() -> Any:
+        if qp.sparse:
+            solver = proxqp.sparse.QP(*sizes)
+        else:
+            kind = kinds.Diagonal if qp.diagonal else kinds.Dense
+            solver = proxqp.dense.QP(*sizes, bool(box), kind)
+        for name, value in settings.items():
+            setattr(solver.settings, name, value)
+        solver.init(*qp.quadratic(), E, e, G, *sides, *box)
+        clock.end_setup()
+        solver.solve()
+        return solver
+
+    def read(solver: Any) -> Result:
+        found, signed = solver.results, np.zeros(len(equal))
+        status = PROXQP_STATUSES.get(found.info.status.name, Status.FAILED)
+        rows = np.count_nonzero(~equal)
+        signed[equal], signed[~equal] = -found.y, found.z[:rows]
+        on_box = found.z[rows:] if qp.sparse else -found.z[rows:]
+        signed = None if status is Status.INFEASIBLE else np.append(on_box, signed)
+        message = peer_message("ProxQP", status, found.info.status.name)
+        return Result(status, np.array(found.x), signed, found.info.iter, message)
+
+    return Call(run, read)
 
 
 PROXQP = Peer(
-    "proxqp", _proxqp, ("proxsuite",), ("dense", "sparse"), takes_box=True, whiten_from=20
+    "proxqp", _proxqp, ("proxsuite",), ("dense", "sparse"), takes_box=True, whiten_from=WHITEN_FROM
 )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import EPS, Array, matvec, upper_gram
+from ...problems.canonical import Canonical
 
 
 class Sides(NamedTuple):
@@ -32,6 +33,7 @@ class QP:
     box: Sides | None
     weights: Array  # for each row of B: 1, or for a simple bound the size of its one entry
     sparse: bool
+    diagonal: bool  # P is
 
     @property
     def lower(self) -> Array:
@@ -81,22 +83,23 @@ def is_factor(A: Array) -> bool:
     return A.shape[0] == A.shape[1] and not np.tril(A, -1).any()
 
 
-def build_qp(A: Array | None, f: Array, B: Array, b: Array, *, sparse: bool, box: bool) -> QP:
-    """A is None for the identity. Without `box`, simple bounds stay among the rows."""
+def build_qp(form: Canonical, *, sparse: bool, box: bool) -> QP:
+    """Without `box`, simple bounds stay among the rows."""
+    A, f, B, b = form.A, form.f, form.B, form.b
     weights, general, bounds = np.ones(len(b)), np.arange(len(b)), None
     if box:
         bounds, general, weights = _simple_bounds(B, b)
     G, sides = _two_sided(B, b, general)
     given = None
-    if A is None:
-        given = np.eye(len(f)), -f
+    if form.diagonal:
+        given = A * A, -A.diagonal() * f
     elif is_factor(A):
         given = _without_fill(A, f)
     elif sparse and is_sparse(A):
         A = csc(A)
     if sparse:
         G, given = csc(G), given and (csc(given[0]), given[1])
-    return QP(A, f, given, G, sides, bounds, weights, sparse)
+    return QP(A, f, given, G, sides, bounds, weights, sparse, form.diagonal)
 
 
 def _normal_equations(A: Array, f: Array) -> tuple[Array, Array]:

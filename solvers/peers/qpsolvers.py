@@ -6,17 +6,17 @@ runs with its defaults, or with the options that its spec passes on.
 """
 
 import math
-import time
-import warnings
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import unknown
-from ..result import Result, Settings, Status
-from .adapter import Peer, peer_message, seconds_left, unfinished_status
+from ...core import QUIET, spelt_value, unknown
+from ..clock import Call, Clock
+from ..options import Options
+from ..result import Result, Status
+from .adapter import WHITEN_FROM, Peer, peer_message, seconds_left, unfinished_status
 from .piqp import PIQP_STATUSES, PIQP_TOLERANCES
 from .proxqp import PROXQP_STATUSES, PROXQP_STEPS, proxqp_options
 from .qp import QP, csc
@@ -29,6 +29,7 @@ class _Dialect(NamedTuple):
     steps: tuple[str, int] | None = None  # the option, and our default for it
     seconds: str = ""
     report: Callable[[Any], tuple[str, int | None]] = lambda _: ("no solution was found", None)
+    names: Callable[[], list[str]] | None = None  # of its options, if it ignores others in silence
 
 
 def _all(*names: str) -> Callable[[float], dict[str, Any]]:
@@ -39,6 +40,18 @@ def _highs_accuracy(accuracy: float) -> dict[str, Any]:
     """It refuses tolerances below 1e-10, and its regularisation shifts the optimum."""
     names = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
     return dict.fromkeys(names, max(accuracy, 1e-10)) | {"qp_regularization_value": 0.0}
+
+
+def _highs_options() -> list[str]:
+    import highspy
+
+    return dir(highspy.HighsOptions())
+
+
+def _piqp_options() -> list[str]:
+    import piqp
+
+    return [*dir(piqp.DenseSolver().settings), "backend"]
 
 
 def _named_status(extras: Any) -> tuple[str, int]:
@@ -53,14 +66,14 @@ _DIALECTS = {
         lambda extras: (str(extras["status"]), None),
     ),
     "daqp": _Dialect(_all("primal_tol")),
-    "highs": _Dialect(_highs_accuracy, seconds="time_limit"),
+    "highs": _Dialect(_highs_accuracy, seconds="time_limit", names=_highs_options),
     "osqp": _Dialect(
         _all("eps_abs", "eps_rel"),
         ("max_iter", 200_000),
         "time_limit",
         lambda extras: (extras["info"].status, extras["info"].iter),
     ),
-    "piqp": _Dialect(_all(*PIQP_TOLERANCES), ("max_iter", 250), report=_named_status),
+    "piqp": _Dialect(_all(*PIQP_TOLERANCES), ("max_iter", 250), "", _named_status, _piqp_options),
     "proxqp": _Dialect(proxqp_options, ("max_iter", PROXQP_STEPS), report=_named_status),
     "scs": _Dialect(
         _all("eps_abs", "eps_rel"),
@@ -77,13 +90,32 @@ _STATUSES = {
 }
 
 
-def _options(dialect: _Dialect, accuracy: float, settings: Settings) -> dict[str, Any]:
-    options = {} if dialect.accuracy is None else dialect.accuracy(accuracy)
+def _settings(dialect: _Dialect, options: Options, clock: Clock) -> dict[str, Any]:
+    settings = {} if dialect.accuracy is None else dialect.accuracy(options.tolerance)
     if dialect.steps is not None:
-        options[dialect.steps[0]] = settings.max_iterations or dialect.steps[1]
-    if dialect.seconds and settings.deadline < math.inf:
-        options[dialect.seconds] = seconds_left(settings)
-    return options
+        settings[dialect.steps[0]] = options.max_iterations or dialect.steps[1]
+    if dialect.seconds and clock.limit < math.inf:
+        settings[dialect.seconds] = seconds_left(clock)
+    return settings
+
+
+def _check_options(name: str, given: dict[str, Any]) -> None:
+    """Refuse what the solver does not know or does not accept, by trying it on a tiny problem."""
+    import qpsolvers
+
+    if (names := _DIALECTS.get(name, _Dialect()).names) is not None:
+        known = [key for key in names() if key[0] != "_"]
+        for key in given.keys() - set(known):
+            raise unknown(f"parameter of qpsolvers:{name}", key, ["margin", "form", *known])
+    one = np.eye(1) if name in qpsolvers.dense_solvers else csc(np.eye(1))
+    settings = {key: spelt_value(value) for key, value in given.items()}
+    try:
+        with QUIET:
+            tiny = qpsolvers.Problem(one, np.ones(1), one, np.ones(1))
+            qpsolvers.solve_problem(tiny, name, **settings)
+    except Exception as error:
+        shown, reason = ", ".join(f"{k}={v!r}" for k, v in settings.items()), str(error)[:200]
+        raise ValueError(f"qpsolvers:{name} does not take {shown}: {reason}") from None
 
 
 def _constraints(qp: QP) -> tuple[dict[str, Any], Callable[[Any], Any]]:
@@ -91,9 +123,9 @@ def _constraints(qp: QP) -> tuple[dict[str, Any], Callable[[Any], Any]]:
     from scipy import sparse
 
     equal = qp.lower == qp.upper
-    below, above = ~equal, ~equal & np.isfinite(qp.upper)
+    below, above = ~equal & np.isfinite(qp.lower), ~equal & np.isfinite(qp.upper)
     arrays: dict[str, Any] = {}
-    if below.any():
+    if below.any() or above.any():
         blocks = [-qp.G[below], qp.G[above]]
         arrays["G"] = csc(sparse.vstack(blocks)) if qp.sparse else np.vstack(blocks)
         arrays["h"] = np.append(-qp.lower[below], qp.upper[above])
@@ -110,48 +142,48 @@ def _constraints(qp: QP) -> tuple[dict[str, Any], Callable[[Any], Any]]:
         if any(key in arrays and (part is None or not len(part)) for part, key in needed):
             return None
         signed, count = np.zeros(len(equal)), np.count_nonzero(below)
-        if count:
+        if below.any() or above.any():
             signed[below] = solution.z[:count]
             signed[above] -= solution.z[count:]
         if equal.any():
-            signed[equal] = -solution.y
+            signed[equal] = np.negative(solution.y)
         return signed if qp.box is None else np.append(-solution.z_box, signed)
 
     return arrays, signed_multipliers
 
 
-def _solve(name: str, qp: QP, accuracy: float, settings: Settings, /, **given: Any) -> Result:
+def _solve(name: str, qp: QP, options: Options, clock: Clock, /, **given: Any) -> Call:
     import qpsolvers
 
-    dialect = _DIALECTS.get(name, _Dialect())
-    with settings.off_clock():
-        constraints, signed_multipliers = _constraints(qp)
-    options = _options(dialect, accuracy, settings) | given
-    started = time.perf_counter()
-    problem = qpsolvers.Problem(*qp.quadratic(), **constraints)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # they repeat the status
-        solution = qpsolvers.solve_problem(problem, name, **options)
-    seconds = time.perf_counter() - started
-    words, steps = (dialect if solution.extras else _Dialect()).report(solution.extras)
-    limit = options[dialect.steps[0]] if dialect.steps else 0
-    status = Status.SOLVED if solution.found else _STATUSES.get(words)
-    if words.startswith("Almost") and settings.max_iterations:  # Clarabel's word at a near limit
-        steps = limit
-    status = status or unfinished_status(settings, steps, limit)
-    x = np.asarray(solution.x if solution.x is not None else (), float)
-    x = x if len(x) == qp.variables else np.full(qp.variables, math.nan)
-    signed = signed_multipliers(solution) if solution.found else None
-    solving = min(solution.solve_time or seconds, seconds)
-    message = peer_message(f"qpsolvers' {name}", status, words)
-    return Result(status, x, signed, steps, message, seconds - solving, solving)
+    dialect, (constraints, signed_multipliers) = _DIALECTS.get(name, _Dialect()), _constraints(qp)
+    settings = _settings(dialect, options, clock)
+    settings |= {key: spelt_value(value) for key, value in given.items()}
+
+    def run() -> Any:
+        problem = qpsolvers.Problem(*qp.quadratic(), **constraints)
+        return qpsolvers.solve_problem(problem, name, **settings)
+
+    def read(solution: Any) -> Result:
+        solving = getattr(solution, "solve_time", None) or clock.seconds  # older versions lack it
+        clock.setup_seconds = max(clock.seconds - solving, clock.setup_seconds)
+        words, steps = (dialect if solution.extras else _Dialect()).report(solution.extras)
+        limit = settings[dialect.steps[0]] if dialect.steps else 0
+        status = Status.SOLVED if solution.found else _STATUSES.get(words)
+        if words.startswith("Almost") and options.max_iterations:  # Clarabel's word near a limit
+            steps = limit
+        status = status or unfinished_status(clock, steps, limit)
+        x = np.asarray(solution.x if solution.x is not None else (), float)
+        x = x if len(x) == qp.variables else np.full(qp.variables, math.nan)
+        signed = signed_multipliers(solution) if solution.found else None
+        return Result(status, x, signed, steps, peer_message(f"qpsolvers' {name}", status, words))
+
+    return Call(run, read)
 
 
 @cache
 def through_qpsolvers(name: str) -> Peer:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with QUIET:
             import qpsolvers
     except ImportError:
         raise ValueError(
@@ -169,8 +201,8 @@ def through_qpsolvers(name: str) -> Peer:
         ("qpsolvers",),
         tuple(kind for kind, names in kinds.items() if name in names),
         takes_box=True,
-        whiten_from=math.inf if name in ("piqp", "clarabel") else 20,
+        whiten_from=math.inf if name in ("piqp", "clarabel") else WHITEN_FROM,
         takes_tolerance=dialect.accuracy is not None,
         takes_max_iterations=dialect.steps is not None,
-        takes_options=True,
+        check_options=partial(_check_options, name),
     )

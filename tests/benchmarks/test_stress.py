@@ -9,3 +9,4 @@ def test_no_status_is_wrong(root):
     outcomes = [stress.outcome(seed)[1] for seed in (*range(300), *undecidable)]
     assert set(outcomes) <= {"right", "failed"}
     assert outcomes.count("failed") <= 8
+    assert {stress.outcome(seed, "far")[1] for seed in range(400)} == {"right"}

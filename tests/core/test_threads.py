@@ -1,7 +1,11 @@
+import sys
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from posipoly.core import ONE_THREAD, restore_threads_for
+from posipoly.core import ONE_THREAD, QUIET, restore_threads_for
 from posipoly.problems import get_problem
 from posipoly.solvers import solve
 
@@ -46,3 +50,33 @@ def test_long_work_within_short_work():
     with threadpool_limits(1, "blas"), restore_threads_for(1e12):
         assert threads() == {1}
     assert threads() == {2}
+
+
+@pytest.mark.parametrize("solver", ["r-fista", "osqp", "cvxpy-osqp"])
+def test_solves_in_a_thread_pool_leave_the_process_as_it_was(solver, capsys):
+    problems = [get_problem(f"planted-{name}") for name in ("plain", "interior", "large")] * 8
+    solve(problems[0], solver)
+    before = sys.stdout, list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        assert {str(r.status) for r in pool.map(lambda p: solve(p, solver), problems)} == {"solved"}
+        assert threads() == {2}
+        with threadpool_limits(1, "blas"):  # and the user can still set them
+            assert threads() == {1}
+    assert (sys.stdout, warnings.filters) == before
+    assert capsys.readouterr().out == ""
+
+
+def test_only_the_quiet_thread_is_silenced(capsys):
+    def speak(words):
+        print(words)
+        warnings.warn(words, stacklevel=1)
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        with QUIET, ThreadPoolExecutor(1) as pool:
+            speak("within")
+            pool.submit(speak, "elsewhere").result()
+    assert ([str(w.message) for w in caught], capsys.readouterr().out) == (
+        ["elsewhere"],
+        "elsewhere\n",
+    )

@@ -1,6 +1,7 @@
 """Solvers that go wrong in the ways that a harness must survive."""
 
 import ctypes
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -158,3 +159,12 @@ def false_farkas_vector(A, f, B, b, entry=-1.0):
 def any_of_them(A, f, B, b, fault):
     """One function, and so one worker, for all of the above."""
     return globals()[fault](A, f, B, b)
+
+
+def shares_memory(A, f, B, b):
+    """Not broken: its eight processes share their pages."""
+    if len(f) == 50 and not _MEMORY.setdefault("pooled", False):
+        _MEMORY["pooled"] = True
+        with multiprocessing.get_context("fork").Pool(8) as pool:
+            pool.map(time.sleep, [0.2] * 8)
+    return right(A, f, B, b)

@@ -6,7 +6,7 @@ import pytest
 
 from posipoly.harness import compare, convergence, ground_truth, open_solvers
 from posipoly.harness.results import standings
-from posipoly.harness.workers.copies import Disguise
+from posipoly.harness.workers.copies import Perturbation
 from posipoly.problems import Problem, get_problem
 from posipoly.solvers import solve
 
@@ -99,7 +99,7 @@ def test_functions_get_names_of_their_own():
 )
 def test_a_timed_copy_is_equivalent_and_not_equal(spec):
     problem = get_problem(spec)
-    disguise = Disguise.drawn(problem, np.random.default_rng(0))
+    disguise = Perturbation.drawn(problem, np.random.default_rng(0))
     given, copied = solve(problem), solve(disguise.of_problem(problem))
     assert not np.allclose(copied.coefficients, given.coefficients, rtol=0.02, atol=0)
     back = disguise.undone(copied)
@@ -111,4 +111,4 @@ def test_a_timed_copy_is_equivalent_and_not_equal(spec):
 @pytest.mark.parametrize("confine", [None, True, False])
 def test_a_copy_keeps_its_confinement(confine):
     problem = Problem([[1, -1]], [1], bounds=(0, None), confine=confine)
-    assert Disguise(1.1).of_problem(problem).confine is confine
+    assert Perturbation(1.1).of_problem(problem).confine is confine

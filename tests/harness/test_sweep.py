@@ -34,6 +34,7 @@ FINDINGS = {
     "eats_memory": ["out of memory", "", ""],
     "malformed": ["malformed", "NaN", "malformed"],
     "raises": ["raised", "raised", "wrongly infeasible"],
+    "shares_memory": ["", "", ""],
     "right": ["", "", ""],
 }
 

@@ -140,3 +140,34 @@ def test_kernel_route_forms_no_matrix_with_n_columns():
     assert result.status == "solved"
     assert peak < 8 * 501_501 * 25
     assert problem.slack(result.coefficients).min() > -1e-17
+
+
+def test_an_assignment_takes_effect():
+    problem = Problem(np.eye(3), [5, -5, 5], [[0, 0, -1]], [-4], bounds=(-9, 9))
+    problem.bounds = (0, 1)
+    assert solve(problem).coefficients == pytest.approx([1, 0, 1])
+    problem.bounds, problem.equalities = None, ([[1, 0, 0]], [2])
+    assert solve(problem).coefficients == pytest.approx([2, -5, 4])
+    problem.f, problem.b, problem.ridge = [0, 6, 0], [1, 3, -3], 1
+    assert solve(problem).coefficients == pytest.approx([3, 3, -1])
+    assert (problem.equalities[1].tolist(), problem.shape) == ([3], (3, 3, 3))
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("A", A), ("B", B), ("shape", (1, 1, 1)), ("f", [1]), ("f", [1, np.nan]), ("b", [1, 2]),
+     ("ridge", -1), ("confine", "maybe"), ("bounds", (0, [1, 2, 3]))],
+)  # fmt: skip
+def test_a_bad_assignment_is_refused_and_changes_nothing(name, value):
+    problem = Problem(A, f, equalities=([[1, 1]], [1]))
+    before = problem.fingerprint()
+    with pytest.raises((ValueError, AttributeError)):
+        setattr(problem, name, value)
+    assert problem.fingerprint() == before
+
+
+def test_what_could_not_take_effect_is_refused():
+    with pytest.raises(ValueError, match="read-only"):
+        Problem(A, f, bounds=(0, 1)).bounds[1][0] = 5
+    with pytest.raises(AttributeError, match="make a new problem"):
+        get_problem("sine-n5").bounds = (0, 1)

@@ -108,3 +108,15 @@ def test_our_solvers_load_no_peer_and_no_heavy_library():
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     heavy = {"osqp", "cvxpy", "clarabel", "daqp", "piqp", "pandas", "matplotlib", "sklearn"}
     assert not heavy & set(loaded)
+
+
+@pytest.mark.parametrize("solver", ["auto", "r-fista"])
+def test_a_conflict_comes_with_its_size(solver):
+    E, e = [[1, 0], [0, 1], [1, 1]], np.float32([0.1, 0.2, 0.3])
+    miss = float(e[2]) - float(e[1]) - float(e[0])
+    slight = solve(Problem(np.eye(2), [0, 0], equalities=(E, e)), solver).message
+    assert f"miss by {miss:.2g}" in slight
+    assert "float32" in slight
+    plain = solve(Problem(np.eye(2), [0, 0], equalities=(E, [1, 2, 8])), solver).message
+    assert "miss by 5:" in plain
+    assert "float32" not in plain

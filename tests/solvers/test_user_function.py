@@ -81,3 +81,68 @@ def test_parameters_and_limits_reach_a_function_or_are_refused():
         solve(PROBLEM, echo)
     with pytest.raises(ValueError, match="named max_iterations"):
         solve(PROBLEM, lambda A, f, B, b, **_: f, max_iterations=3)
+
+
+class Lazy:
+    """An array that computes when it is asked for its entries, as JAX's do."""
+
+    def __init__(self, work):
+        self.work = work
+
+    def __array__(self, dtype=None, copy=None):
+        self.work()
+        return np.array([1.0, 2.0])
+
+
+@pytest.mark.parametrize(
+    "packed", [lambda c: c, lambda c: (c, 3), lambda c: {"c": c}, lambda c: iter([c, c])]
+)
+def test_a_lazy_answer_is_computed_on_the_clock(packed, pass_time):
+    result = solve(PROBLEM, lambda *_: packed(Lazy(lambda: pass_time(100))))
+    assert result.coefficients.tolist() == [1, 2]
+    assert result.seconds > 100
+
+
+@pytest.mark.parametrize(
+    ("returned", "status", "iterations"),
+    [
+        (([1.0, 2.0], False), "failed", None),
+        (([1.0, 2.0], 7, np.False_), "failed", 7),
+        (([1.0, 2.0], np.array(7), True), "solved", 7),
+        (([1.0, 2.0], 0), "solved", 0),
+        (([1.0, 2.0], False, "time_limit"), "time_limit", None),
+        ({"c": [1.0, 2.0], "success": False}, "failed", None),
+    ],
+)
+def test_a_flag_says_whether_it_has_converged(returned, status, iterations):
+    result = solve(PROBLEM, lambda *_: returned)
+    assert (result.status, result.iterations) == (status, iterations)
+
+
+def test_two_items_of_one_kind_are_refused():
+    with pytest.raises(ValueError, match="both be its 'iterations'"):
+        solve(PROBLEM, lambda *_: ([1.0, 2.0], 7, 1))
+
+
+def test_a_generator_goes_on_after_saying_not_yet():
+    def flagged(A, f, B, b, last):
+        yield from [(0 * f, False), (f, last)]
+
+    def returning(A, f, B, b):
+        yield f
+        return False
+
+    assert solve(PROBLEM, flagged, last=True).coefficients.tolist() == [1, 2]
+    assert solve(PROBLEM, flagged, last=False).status == "failed"
+    assert solve(PROBLEM, returning).status == "failed"
+
+
+def test_a_function_that_returns_a_generator_is_one():
+    seen = []
+    wrapped = solve(
+        PROBLEM,
+        lambda *data: halving(*data),
+        max_iterations=2,
+        callback=lambda k, c: seen.append(k),
+    )
+    assert (wrapped.status, seen) == ("iteration_limit", [1, 2])

@@ -19,7 +19,8 @@ _UNSUPPORTED = {
     "LAZYCONS": "lazy constraints",
     "USERCUTS": "cuts",
 }
-_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf|infinity)", re.I | re.A)
+_NUMBER = re.compile(r"[+-]?((\d++\.?+\d*+|\.\d++)([ed][+-]?\d++)?|inf|infinity)", re.I | re.A)
+_FILLED = re.compile(r"\S.*")
 # Names are in columns 5-12, 15-22 and 40-47. A number may spill into the blanks after its field.
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{14}) (.{8})  (.*)")
 
@@ -45,19 +46,32 @@ class Line(NamedTuple):
 
     def value(self, word: str, finite: bool = True) -> float:
         if not _NUMBER.fullmatch(word):
-            raise self.error(f"{word!r} is not a number")
+            raise self.error(f"{word[:40]!r} is not a number")
         value = float(word.lower().replace("d", "e"))
         if finite and math.isinf(value):
-            raise self.error(f"{word!r} is infinite, which only a side or a bound may be")
+            raise self.error(f"{word[:40]!r} is infinite, which only a side or a bound may be")
         return value
+
+
+def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
+    """With their numbers. Any stretch of blanks is passed over in one search."""
+    number, end = 1, 0
+    while found := _FILLED.search(text, end):
+        start = text.rfind("\n", end, found.start()) + 1
+        number, end = number + text.count("\n", end, start), found.end()
+        yield number, text[start:end]
+
+
+def has_end(text: str) -> bool:
+    return any(line.strip().upper() == "ENDATA" for _, line in _filled_lines(text))
 
 
 def mps_lines(text: str, fixed: bool) -> Iterator[Line]:
     """Every line but comments and blanks. Only in the fixed format may names hold spaces."""
     section = ""
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in _filled_lines(text):
         words = line.split()
-        if not words or line.startswith("*") or words[0] == "*":
+        if line.startswith("*") or words[0] == "*":
             continue
         keyword = words[0].upper()
         if _is_heading(line, words, section):

@@ -5,7 +5,6 @@ read by the format's original rule with a note. Either message names the line.
 """
 
 import math
-import re
 
 import numpy as np
 
@@ -13,13 +12,13 @@ from ....core import Array, decode
 from ..constraints import INFINITE, Rows, settle_zero_rows
 from ..notes import listed
 from ..quadratic import QuadraticProgram, check_size
-from .lines import LineError
+from .lines import LineError, has_end
 from .sections import MAXIMISES, Entry, Sections
 
 
 def read_mps(raw: bytes, notes: list[str]) -> QuadraticProgram:
     text = decode(raw)[0]
-    if not re.search(r"^[^\S\n]*ENDATA\s*$", text, re.MULTILINE | re.IGNORECASE):
+    if not has_end(text):
         raise ValueError("it is truncated, or not QPS: the closing ENDATA line is missing")
     try:
         file = Sections(text, fixed=False)

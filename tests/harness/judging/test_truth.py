@@ -43,6 +43,7 @@ def test_each_kkt_condition_can_fail_alone():
         (2, 1, "complementarity"),
     ]:
         found = vars(conditions(form, np.array([float(c)]), np.array([float(multiplier)])))
+        del found["duality_gap"]  # which is complementarity again, weighed by the multipliers
         assert [name for name, value in found.items() if value > 1e-15] == [broken]
     form = Problem([[1]], [1], [[1]], [2]).canonical()
     assert conditions(form, np.ones(1), np.zeros(1)).feasibility == pytest.approx(1)

@@ -316,3 +316,23 @@ def test_public_files_agree_with_highs_and_with_their_twins(outside_data, tmp_pa
         (tmp_path / "p.mps").write_bytes(file.read_bytes())
         assert_same_program(problem, as_highs_reads(tmp_path / "p.mps")[1])
         assert_same_program(problem, (twin.P, twin.q, twin.r, *twin.rows))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            QPS.replace("z gap 1", "z gap " + "1" * 300_000 + "x"),
+            "line 10: '1{40}' is not a number",
+        ),
+        ("\n \n" * 10**6, "ENDATA line is missing"),
+        ("\n" * 10**8, "unpacks to over 200 times its size"),
+        (QPS.replace("RHS\n", "\n" * 10**7 + "RHS\n rhs nowhere 1\n"), "line 10000012: row"),
+    ],
+    ids=["digits", "blank", "padding", "blank, then a fault"],
+)
+def test_long_stretches_are_read_in_one_pass(tmp_path, text, message):
+    """Each would take minutes or gigabytes if it were backtracked through, or split into lines."""
+    (tmp_path / "long.qps.gz").write_bytes(gzip.compress(text.encode(), 1))
+    with pytest.raises(ValueError, match=message):
+        read_problem(tmp_path / "long.qps.gz")

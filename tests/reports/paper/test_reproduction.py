@@ -1,13 +1,19 @@
 import re
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
-from posipoly.reports.paper import measure, measurement_cache, reproduction
+from posipoly.core import available_cores
+from posipoly.reports.paper import many_inputs, measure, measurement_cache, reproduction
 from posipoly.reports.paper.figures import FIGURES
-from posipoly.reports.paper.plan import QUICK
+from posipoly.reports.paper.plan import FULL, QUICK
 from posipoly.reports.paper.readings import OTHERS
+from posipoly.reports.paper.studies import studies
 
 TINY = replace(
     QUICK,
@@ -101,3 +107,35 @@ def test_one_figure_resumes_redraws_and_goes_stale(tmp_path, monkeypatch):
     assert reproduction.reproduce(QUICK, tmp_path, [1]).measured == 2
     with pytest.raises(ValueError, match="no figure 99"):
         reproduction.reproduce(QUICK, tmp_path, [99])
+
+
+def test_an_edit_to_a_module_that_a_measurement_imports_makes_it_stale(monkeypatch):
+    def digests():
+        modules = (many_inputs.__name__, measure.__name__)
+        return [measurement_cache._source.__wrapped__(name) for name in modules]
+
+    before, read = digests(), Path.read_text
+    monkeypatch.setattr(Path, "read_text", lambda p, *a: read(p, *a) + "#" * (p.stem == "ramps"))
+    assert [old == new for old, new in zip(before, digests(), strict=True)] == [False, True]
+
+
+def test_the_default_has_every_seed_where_medians_over_the_dimension_are_compared():
+    def runs(plan):
+        labels = [point.labels for point in studies(plan)["dimension-sweep"]]
+        return {(each["d"], each["seed"]) for each in labels if each["d"] >= 100}
+
+    assert runs(QUICK) == {(d, seed) for d, seed in runs(FULL) if d in QUICK.dimensions}
+
+
+@pytest.mark.skipif(available_cores() < 2, reason="one core starts no workers")
+def test_workers_die_with_a_killed_report(tmp_path):
+    program = (
+        "import os, sys, time; from posipoly.reports.paper.parallel import side_by_side\n"
+        "def work(_): print(os.getpid(), flush=True); time.sleep(60)\n"
+        "list(side_by_side(work, [1, 2], least=2))"
+    )
+    with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as parent:
+        workers = [psutil.Process(int(parent.stdout.readline())) for _ in range(2)]
+        parent.kill()
+    alive = psutil.wait_procs(workers, timeout=10)[1]
+    assert [worker for worker in alive if worker.status() != psutil.STATUS_ZOMBIE] == []

@@ -7,8 +7,21 @@ from scipy.optimize import lsq_linear
 
 from posipoly.problems import Problem, get_problem
 from posipoly.problems.planted.generator import planted
-from posipoly.solvers import Referee, Result, Settings, Status, find_solver, solve
-from posipoly.solvers.peers import Peer, adapter
+from posipoly.solvers import (
+    Call,
+    Clock,
+    Options,
+    Referee,
+    Result,
+    Status,
+    find_solver,
+    pipeline,
+    solve,
+)
+from posipoly.solvers.options import Monitor
+from posipoly.solvers.peers import Peer
+from posipoly.solvers.pipeline import Pipeline
+from posipoly.solvers.registry import peer_solver
 
 OUTSIDE = ["qpsolvers:proxqp", "qpsolvers:scs", "qpsolvers:highs", "proxqp"]
 PEERS = ["daqp", "piqp", "osqp", "cvxpy-clarabel", *OUTSIDE]
@@ -23,16 +36,16 @@ def peer(request):
 
 
 def handed_over(problem, storage=("dense", "sparse"), **parameters):
-    """The QP that a peer gets, its settings, and the result of a peer that takes no time."""
+    """The QP that a peer gets, the time that it has left, and the result if it takes none."""
     seen = []
 
-    def spy(qp, accuracy, settings):
-        seen.extend([qp, settings.deadline - time.perf_counter()])
-        return Result(Status.SOLVED, np.zeros(qp.variables), None, 0)
+    def spy(qp, options, clock):
+        seen.extend([qp, clock.seconds_left])
+        return Call(lambda: Result(Status.SOLVED, np.zeros(qp.variables), None, 0))
 
-    settings = Settings(1e-9, 0.0, time_limit=100.0, factor_seconds=7.0)
-    result = Peer("spy", spy, (), storage, True).run(problem.canonical(), settings, **parameters)
-    return *seen, result
+    solver, clock = peer_solver(Peer("spy", spy, (), storage, True), ""), Clock(100.0)
+    call = Pipeline(solver, parameters, clock).prepare(problem, Options(1e-9), Monitor())
+    return *seen, clock.timed(call).result()
 
 
 def test_every_form_finds_the_planted_answer(peer):
@@ -88,21 +101,36 @@ def test_a_banded_qp_goes_sparse_without_its_factors_fill():
     assert (qp.G.shape, qp.box.lower.tolist()) == ((n - 1, n), [0] * n)
 
 
-def test_whitening_is_charged_and_rescaling_is_not(monkeypatch):
-    problem, units_of = get_problem("sine-n5"), adapter.units_of
-    now = time.perf_counter
-    _, left, result = handed_over(problem, form="whitened")
-    assert left < 93
-    assert result.setup_seconds > 7
+@pytest.mark.parametrize(("form", "charged"), [("whitened", 7), ("dense", 0)])
+def test_whitening_is_charged_and_rescaling_is_not(form, charged, monkeypatch):
+    now, skipped = time.perf_counter, []
+    monkeypatch.setattr(time, "perf_counter", lambda: now() + sum(skipped))
 
-    def slow(*arguments):
-        monkeypatch.setattr(time, "perf_counter", lambda: now() + 1000)
-        return units_of(*arguments)
+    def taking(seconds, step):
+        return lambda *arguments: skipped.append(seconds) or step(*arguments)
 
-    monkeypatch.setattr(adapter, "units_of", slow)
-    _, left, result = handed_over(problem, form="dense")
-    assert left > 93
-    assert result.setup_seconds == 0
+    monkeypatch.setattr(Problem, "canonical", taking(7, Problem.canonical))
+    monkeypatch.setattr(pipeline, "equilibrated", taking(1000, pipeline.equilibrated))
+    _, left, result = handed_over(get_problem("sine-n5"), form=form)
+    assert round(100 - left) == round(result.setup_seconds) == round(result.seconds) == charged
+
+
+def test_equalities_and_options_through_qpsolvers():
+    for package in ("qpsolvers", "scs"):
+        pytest.importorskip(package)
+    problem = get_problem("planted-equalities")
+    for spec in ("qpsolvers:clarabel", "qpsolvers:scs:normalize=False", "qpsolvers:piqp:tau=0.9"):
+        np.testing.assert_allclose(solve(problem, spec).coefficients, problem.optimum, atol=1e-6)
+    steps = [solve(problem, f"qpsolvers:piqp:tau={tau}").iterations for tau in (0.5, 0.99)]
+    assert steps[0] > steps[1]
+
+
+@pytest.mark.parametrize("name", ["piqp", "highs", "scs", "osqp", "daqp", "clarabel", "proxqp"])
+def test_an_option_that_qpsolvers_would_drop_is_refused(name):
+    for package in ("qpsolvers", "proxsuite", "scs"):
+        pytest.importorskip(package)
+    with pytest.raises(ValueError, match="nonsense"):
+        solve(get_problem("sine-n5"), f"qpsolvers:{name}:nonsense=1")
 
 
 @pytest.mark.parametrize("name", ["planted-tiny", "planted-rows", "planted-huge", "sine-n5"])

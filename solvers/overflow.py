@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core import Array, compiled
 from ..problems.canonical import Canonical
+from .conversion import Conversion
 
 SAFE = 2.0**80
 
@@ -29,14 +30,11 @@ def _survey(f: Array, B: Array, b: Array, D: Array) -> tuple[bool, float]:
     return safe, size
 
 
-def in_safe_range(form: Canonical) -> tuple[Canonical, float, Array | None]:
-    """The form to solve, the unit of its coefficients, and the factor on each of its rows.
-
-    The factors are None if the form is the one given. Rows of zeros always bring factors.
-    """
+def in_safe_range(form: Canonical) -> Conversion | None:
+    """None if the form is safe as it is. One with a row of zeros never counts as that."""
     rows_are_safe, size = _survey(form.f, form.B, form.b, form.column_norms)
     if rows_are_safe and (size == 0 or 1 / SAFE < size < SAFE):
-        return form, 1.0, None
+        return None
     if not math.isfinite(size):
         raise ValueError("b is so large beside B that the coefficients would overflow")
     unit = 1.0 if size == 0 or 1 / SAFE < size < SAFE else 2.0 ** math.frexp(size / 2)[1]
@@ -45,21 +43,8 @@ def in_safe_range(form: Canonical) -> tuple[Canonical, float, Array | None]:
     with np.errstate(over="ignore"):
         b = np.maximum(form.b * factors / unit, -1e150)
     safe = replace(form, f=form.f / unit, g=form.g / unit, B=form.B * factors[:, None], b=b)
+    if form.constant is not None:
+        safe.constant = form.constant / unit / unit
     if form.projection is not None:
         safe.projection = form.projection._replace(B=form.projection.B * factors[:, None])
-    return safe, unit, factors
-
-
-@compiled
-def normalise_rows(W: Array, b: Array) -> tuple[Array, Array]:
-    """Scale W's rows to unit length in place. Returns the b that matches, and the factors."""
-    factors, scaled = np.empty(len(b)), np.empty(len(b))
-    for i in range(len(b)):
-        row, total = W[i], 0.0
-        for j in range(len(row)):
-            total += row[j] * row[j]
-        factor = 1 / math.sqrt(total) if total > 0 else 1.0
-        for j in range(len(row)):
-            row[j] *= factor
-        factors[i], scaled[i] = factor, b[i] * factor
-    return scaled, factors
+    return Conversion(safe, lambda c: c * unit, factors, unit)

@@ -1,0 +1,91 @@
+"""Say what confining c to A's row space has done to an answer."""
+
+import copy
+import math
+import warnings
+
+import numpy as np
+
+from ..core import TooLargeError, matvec, norm, scaled_row_norms
+from ..problems import Problem
+from ..problems.canonical import Canonical
+from .confinement import conflict_as_given
+from .pipeline import solve_form
+from .result import Result, Status
+
+_REMEDY = "Pass confine=False to solve the problem as stated, or confine=True to keep this answer"
+_CHANGE = 1e-7  # the relative difference in Ac from which two answers are not the same
+_QUICK = 300  # coefficients up to which a second solve settles the question
+
+
+class ConfinementWarning(UserWarning):
+    """A lacks full column rank, and confining c to its row space has changed the answer."""
+
+
+def warn_if_changed(
+    problem: Problem, form: Canonical, time_limit: float = math.inf, prefix: str = ""
+) -> bool:
+    """For a problem that left `confine` unsaid. The answers compared are `auto`'s."""
+    if problem.confine is not None or form.projection is None or not len(problem.b):
+        return False
+    change = _change(problem, form, time_limit)
+    if change:
+        rank = f"A has rank {len(form.g)} and {problem.shape[1]} columns"
+        warnings.warn(
+            f"{prefix}{rank}, so c was confined to its row space. {change}. {_REMEDY}",
+            ConfinementWarning,
+            stacklevel=4 if prefix else 3,
+        )
+    return bool(change)
+
+
+def _change(problem: Problem, form: Canonical, time_limit: float) -> str:
+    """In words, or nothing if the confined answer also solves the problem as stated."""
+    confined = _exact(form, time_limit)
+    if confined.status is Status.SOLVED:
+        if _force_stays_in_the_row_space(problem, form, confined):
+            return ""
+        if problem.shape[1] > _QUICK and _multipliers_are_unique(problem, confined):
+            return "A c outside it fits better"
+    elif conflict_as_given(form, problem.b, confined):
+        return ""
+    as_stated = copy.copy(problem)
+    as_stated.confine = False
+    try:
+        free = _exact(as_stated.canonical(), time_limit)
+    except TooLargeError:
+        return "That may have changed the answer"
+    if free.status is Status.INFEASIBLE:
+        return ""
+    if free.status is Status.SOLVED and confined.status is Status.INFEASIBLE:
+        return "The constraints can be met outside it"
+    if free.status is not Status.SOLVED or confined.status is not Status.SOLVED:
+        return "That may have changed the answer"
+    difference = norm(problem.fitted(free.coefficients - confined.coefficients))
+    if difference <= _CHANGE * max(norm(problem.f), norm(problem.fitted(free.coefficients))):
+        return ""
+    best, kept = (problem.objective(result.coefficients) for result in (free, confined))
+    return f"Outside it the objective is {best if best > 1e-20 * kept else 0:.6g}, not {kept:.6g}"
+
+
+def _exact(form: Canonical, time_limit: float) -> Result:
+    """`auto`'s answer, in the problem's own coefficients."""
+    result = solve_form(form, 1e-9, time_limit)
+    result.coefficients = form.lift(result.coefficients)
+    return result
+
+
+def _force_stays_in_the_row_space(problem: Problem, form: Canonical, result: Result) -> bool:
+    """If B'λ does, the KKT conditions hold in the whole space."""
+    assert result.multipliers is not None
+    force = matvec(problem.B.T, result.multipliers)
+    outside = norm(force - form.lift(form.restrict(force)))
+    return outside <= 1e-10 * float(scaled_row_norms(problem.B) @ result.multipliers)
+
+
+def _multipliers_are_unique(problem: Problem, result: Result) -> bool:
+    """`auto`'s active rows are independent, so they are if no other row is tight."""
+    assert result.multipliers is not None
+    c, inactive = result.coefficients, result.multipliers == 0
+    tight = problem.slack(c) <= _CHANGE * problem.row_lengths() * norm(c)
+    return not (tight & inactive).any() and int(np.count_nonzero(~inactive)) < len(problem.f)

@@ -1,0 +1,48 @@
+"""A problem in other variables or units, with the way back."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core import Array
+from ..problems.canonical import Canonical
+from .clock import Call
+from .options import Monitor, Options
+from .result import Result, Status
+
+Prepare = Callable[[Canonical, Options, Monitor], Call]
+
+
+class Conversion(NamedTuple):
+    """The new form's rows are `rows` times the old ones, and its f and b are over `unit`."""
+
+    form: Canonical
+    restore: Callable[[Array], Array]  # from the new variables to the old ones
+    rows: Array | float = 1.0
+    unit: float = 1.0
+
+    def around(self, prepare: Prepare, options: Options, monitor: Monitor) -> Call:
+        """A call that solves the new form, and whose options and answer are in the old terms."""
+        if options.warm_start is not None:
+            options = options._replace(warm_start=options.warm_start / self.rows / self.unit)
+        if options.paper_threshold is not None:
+            options = options._replace(paper_threshold=options.paper_threshold / self.unit)
+        return prepare(self.form, options, monitor.through(self.restore)).then(self._restored)
+
+    def _restored(self, result: Result) -> Result:
+        result.coefficients = self.restore(result.coefficients)
+        if result.multipliers is not None:
+            unit = 1.0 if result.status is Status.INFEASIBLE else self.unit
+            result.multipliers = result.multipliers * self.rows * unit
+        return result
+
+
+def whitened(form: Canonical, W: Array) -> Conversion:
+    """In v = Rc, where A is the identity and the rows are W = BR⁻¹."""
+    n = len(form.g)
+    identity = np.eye(n)
+    nearest = Canonical(
+        identity, form.g, W, form.b, identity.T, form.g, np.ones(n), 1.0, diagonal=True
+    )
+    return Conversion(nearest, form.unwhiten)

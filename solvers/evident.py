@@ -1,0 +1,19 @@
+"""Answers that need no solver."""
+
+import numpy as np
+
+from ..problems.canonical import Canonical
+from .result import Result, Status
+
+
+def evident_answer(form: Canonical) -> Result | None:
+    """Where a row of zeros cannot be met, or there is no other row."""
+    zero = ~form.B.any(axis=1)
+    broken = np.flatnonzero(zero & (form.b > 0))
+    multipliers = np.zeros(len(form.b))
+    if len(broken) == 0:
+        return Result(Status.SOLVED, form.unwhiten(form.g), multipliers, 0) if zero.all() else None
+    row = min(broken, key=lambda row: form.given_rows[row].any())
+    multipliers[row] = 1.0
+    message = f"row {row} of B is zero and b[{row}] = {form.b[row]:.3g} is positive: no c meets it"
+    return Result(Status.INFEASIBLE, form.unwhiten(form.g), multipliers, 0, message)
