@@ -3,7 +3,8 @@
 The problems are small. Those of the family "planted" are mostly rank-deficient, and mix
 ill-conditioned A, degenerate and single feasible points, conflicts down to 1e-9, and data and rows
 of very different sizes. Those of "far" have their unconstrained optimum up to 1e16 away from an
-answer that is known in closed form. Each is built from its own seed, so that
+answer that is known in closed form. Those of "programs" are singular QPs and linear programs, of
+which many are infeasible or unbounded, down to 1e-6. Each is built from its own seed, so that
 `--family F --first SEED --count 1` replays one. The exit code is 1 if any status is wrong; answers
 that are `failed` or inaccurate are counted apart.
 """
@@ -23,7 +24,14 @@ from posipoly.problems.planted import FAR_KINDS
 from posipoly.solvers import solve
 
 TOLERANCE = 1e-9
-OUTCOMES = ("right", "failed", "wrongly solved", "wrongly infeasible", "inaccurate")
+OUTCOMES = (
+    "right",
+    "failed",
+    "wrongly solved",
+    "wrongly infeasible",
+    "wrongly unbounded",
+    "inaccurate",
+)
 
 
 class Case(NamedTuple):
@@ -84,12 +92,52 @@ def far_case(seed: int) -> Case:
     return Case(f"far, {kind}", Problem(given.A, scale * given.f, *rows), scale * given.optimum, 0)
 
 
-FAMILIES = {"planted": case, "far": far_case}
+def program_outcome(seed: int) -> tuple[str, str]:
+    """A singular QP or a linear program. It may be infeasible, have a ray, or both."""
+    rng, kind = np.random.default_rng([seed, 2]), ("singular QP", "linear program")[seed % 2]
+    n = int(rng.integers(2, 16))
+    active, weak = int(rng.integers(1, n + 3)), int(rng.choice([0, 0, 3]))
+    problem = get_problem(
+        "planted-qp-plain",
+        seed=seed,
+        n=n,
+        m=active + weak + int(rng.integers(0, 20)),
+        rank=0 if seed % 2 else int(rng.integers(1, n)),
+        active=active,
+        weak=weak,
+        equalities=int(rng.integers(0, active + 1) * rng.choice([0, 1])),
+        gap=rng.choice([0, 0, 0, 0, 0, 1e-6, 1e-3, 0.1]),
+        slope=rng.choice([0, 0, 0, 0, 0, 1e-6, 1e-3, 0.5]),
+        condition=10.0 ** rng.choice([0, 2, 4, 6]),
+        scale=rng.choice([1e-9, 1.0, 1e9]),
+        spread=rng.choice([1.0, 1e3]),
+        density=rng.choice([0.3, 1.0]),
+    )
+    result = solve(problem, tolerance=TOLERANCE)
+    if result.status not in ("solved", "infeasible", "unbounded"):
+        return kind, "failed"
+    if result.status != problem.outcome:
+        return kind, f"wrongly {result.status}"
+    if result.status != "solved":
+        return kind, "right"
+    x, size = result.coefficients, np.abs(result.coefficients)
+    if (-problem.slack(x) > TOLERANCE * (np.abs(problem.B) @ size + np.abs(problem.b))).any():
+        return kind, "wrongly solved"
+    terms = size @ (np.abs(problem.P) @ size + np.abs(problem.q))
+    accurate = (
+        abs(problem.objective(x) - problem.value) <= TOLERANCE * abs(problem.value) + 1e-14 * terms
+    )
+    return kind, "right" if accurate else "inaccurate"
+
+
+FAMILIES = ("planted", "far", "programs")
 
 
 def outcome(seed: int, family: str = "planted") -> tuple[str, str]:
     """A broken row makes a status wrong. A fit that is off by more than round-off is inaccurate."""
-    kind, problem, optimum, condition = FAMILIES[family](seed)
+    if family == "programs":
+        return program_outcome(seed)
+    kind, problem, optimum, condition = (far_case if family == "far" else case)(seed)
     result = solve(problem, tolerance=TOLERANCE)
     if result.status not in ("solved", "infeasible"):
         return kind, "failed"

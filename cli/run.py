@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from ..harness import SECONDS, SMALL_CASES, TOLERANCE, curves_table, open_solvers, results_table
-from ..harness.results import LEVELS, Row, duration, split_spec, varied, write_csv
+from ..harness.results import CANNOT_TAKE, LEVELS, Row, duration, split_spec, varied, write_csv
 from ..solvers import SOLVERS
 from .display import check_writable, figure, printable, show_table
 from .sweeps import for_curves, readable_problems, report_refusals, run_sweep, tally
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_PROBLEMS = (*SMALL_CASES, "gaussian-2d", "gaussian-10d-n3")
-_UNFINISHED = ("timed out", "gave up")
+_UNFINISHED = ("timed out", "gave up", CANNOT_TAKE)
 
 
 def run_command(arguments: Namespace) -> int:
@@ -57,6 +57,7 @@ def run_command(arguments: Namespace) -> int:
     faults = [row for row in rows if not row["passed"] and row["finding"] not in _UNFINISHED]
     for row in faults:
         print(printable(f"{row['solver']} on {row['problem']}: {row['detail']}"))
+    _note_refusals_and_starts(rows)
     if watched := dict.fromkeys(row["solver"] for row in rows if row["stopped_by"] == "harness"):
         print(printable(f"The harness stopped these at the tolerance: {', '.join(watched)}."))
     print(
@@ -67,6 +68,19 @@ def run_command(arguments: Namespace) -> int:
     for path in outputs:
         print(f"Wrote {path}")
     return report_refusals(refusals) or int(any(_is_our_fault(row) for row in faults))
+
+
+def _note_refusals_and_starts(rows: list[Row]) -> None:
+    refused: dict[str, list[Row]] = {}
+    for row in (row for row in rows if row["finding"] == CANNOT_TAKE):
+        refused.setdefault(row["solver"], []).append(row)
+    for solver, (first, *others) in refused.items():
+        more = f" (nor {len(others)} more)" if others else ""
+        reason = first["detail"].partition(": ")[2]
+        print(printable(f"{solver} cannot take {first['problem']}{more}: {reason}"))
+    if peers := [row["started_from"] for row in rows if row["started_from"]]:
+        names = " or ".join(dict.fromkeys(peers))
+        print(f"On {len(peers)} of these, auto refined an answer of {names}, on its own clock.")
 
 
 def _is_our_fault(row: Row) -> bool:
@@ -93,6 +107,8 @@ def _show_exponents(table: "pd.DataFrame") -> None:
 
 
 def _verdict(row: Row) -> str:
+    if row["finding"] == CANNOT_TAKE:
+        return CANNOT_TAKE
     return "no" if not row["passed"] else f"by {row['found_by']}" if row["found_by"] else "yes"
 
 

@@ -6,15 +6,13 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..harness import (
-    RANKED,
     SECONDS,
-    SMALL_CASES,
-    SUITE,
     SUITE_SECONDS,
     SUITE_TOLERANCE,
     Subject,
     Sweep,
     curves_table,
+    default_suite,
     one_solver,
     open_solvers,
     results_table,
@@ -31,16 +29,17 @@ def validate_command(arguments: Namespace) -> int:
     check_writable(out / "index.html")
     subject = one_solver(arguments.solver)
     ranked = [] if arguments.against == "none" else [subject, *open_solvers(arguments.against)]
-    problems, refusals = readable_problems(arguments.problems or SUITE)
+    suite = None if arguments.problems else default_suite(subject)
+    problems, refusals = readable_problems(arguments.problems if suite is None else suite.names)
     tolerance = SUITE_TOLERANCE if arguments.tolerance is None else arguments.tolerance
-    timed = problems if arguments.problems else problems[: len(RANKED)]
+    timed = problems if suite is None else problems[: suite.ranked]
     sweep, ranking = run_sweep(
         arguments,
         timed,
         ranked,
         (tolerance, *LEVELS),
         SECONDS if arguments.problems else SUITE_SECONDS,
-        curves_of=for_curves(problems) if arguments.problems else problems[: len(SMALL_CASES)],
+        curves_of=for_curves(problems) if suite is None else problems[: suite.curves],
         subject=Subject(subject, problems, tolerance),
     )
     rows, same = sweep.verdicts, (subject.name, tolerance)
@@ -76,7 +75,8 @@ def _rank(ranking: list[Row], sweep: Sweep, subject: str, tolerance: float, out:
         for r in standings(table[table["tolerance"] == tolerance], limit).to_dict("records")
     ]
     header = ["solver", "passed", "false solved", "shifted geometric mean"]
-    title = f"Ranking at {tolerance:g} on {len(sweep.problems)} problems, rescaled"
+    title = f"Ranking at {tolerance:g} on {len(sweep.problems)} problems"
+    title += ", rescaled" if table["rescaled"].any() else ""
     title += f"; more in {out / 'index.html'}"
     show_table(header, cells, title)
 

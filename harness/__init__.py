@@ -13,12 +13,12 @@ from .results import load_results
 from .sweep import Progress as Progress
 from .sweep import Subject as Subject
 from .sweep import Sweep as Sweep
-from .validation import RANKED as RANKED
 from .validation import SMALL_CASES as SMALL_CASES
 from .validation import SUITE as SUITE
 from .validation import SUITE_SECONDS as SUITE_SECONDS
 from .validation import SUITE_TOLERANCE as SUITE_TOLERANCE
 from .validation import assert_valid_solver
+from .validation import default_suite as default_suite
 from .validation import one_solver as one_solver
 
 __all__ = [

@@ -1,6 +1,7 @@
 """From the problems and solvers that a user names, to each one opened under a name of its own."""
 
 import os
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
@@ -12,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..core import format_spec
-from ..problems import Problem
-from ..problems.files import is_problem_file, open_problem
+from ..problems import PROBLEMS, Problem
+from ..problems.files import FileNote, is_problem_file, open_problem, problem_files
 from .results import expand, settings_of, split_solvers, split_spec
 from .workers import Contender, contender
 
@@ -48,6 +49,12 @@ def _opened(item: GivenProblem, refusals: list[str] | None) -> list[Problem]:
     if not isinstance(item, str | os.PathLike):
         raise ValueError(f"a problem is a name, a file or a Problem, not {type(item).__name__}")
     spec = os.fspath(item)
+    if Path(spec).is_dir() and spec not in PROBLEMS:
+        refused = [] if refusals is None else refusals
+        found = [problem for file in problem_files(spec) for problem in _opened(file, refused)]
+        for refusal in refused if refusals is None else ():  # one file must not bar its folder
+            warnings.warn(f"left out: {refusal}", FileNote, stacklevel=4)
+        return found
     if not (is_problem_file(spec) or (Path(spec).suffix and Path(spec).is_file())):
         return [open_problem(each) for each in expand(spec)]
     try:

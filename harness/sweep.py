@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from threadpoolctl import ThreadpoolController
 
 from ..core import relative_tolerance, whole_number
-from ..problems import Problem
+from ..problems import Problem, QuadraticProgram
 from ..solvers import NO_ITERATION_LIMIT
 from .judging import CURVE_COLUMNS, Judge
 from .results import Record, Row, Store, digest, flattened
@@ -94,8 +94,8 @@ class Sweep:
         return [row for task in tasks for row in flattened(self._records[task])]
 
     def _plan(self, executor: Local | Cluster) -> tuple[list[Task], list[Task], list[Task]]:
-        traits = {contender: self._load(contender, executor) for contender in self._entrants}
-        planner = Planner(traits, self.tolerances, self.rescale)
+        self._traits = {contender: self._load(contender, executor) for contender in self._entrants}
+        planner = Planner(self._traits, self.tolerances, self.rescale)
         entries = self.contenders
         return (
             [task for p in self.problems for c in entries for task in planner.table(p, c)],
@@ -137,9 +137,9 @@ class Sweep:
                 rows = judge.rows(task.contender.name, outcome, task.tolerances)
             for row in rows:
                 row["stopped_by"] = "harness" if _watched(task, judge) else "solver"
-                row["rescaled"] = task.rescale and not task.contender.ours
+                row["rescaled"] = _rescaled(task, self._traits[task.contender])
                 if row["finding"] and not task.rescale:
-                    row["detail"] += judge.remark_on_scale()
+                    row["detail"] += judge.criterion.remark_on_scale()
             facts = (outcome.provenance or {}) | {"run": token}
             key = self._key(task, environment)
             self._records[task] = self.store.put(key, rows, facts, outcome.curve)
@@ -152,16 +152,26 @@ class Sweep:
                 self._tell(f"{task.problem.name}: ground truth")
                 judge = Judge(task.problem)
             self._tell(f"{task.problem.name}: {task.contender.name}")
-            known = judge.truth is not None and judge.truth.feasible
+            known = judge.truth is not None and judge.truth.has_optimum
             target = judge.truth if _watched(task, judge) and known else None
             problem, tolerance = portable(task.problem), min(task.tolerances)
             job = Job(task.contender, problem, tolerance, self.limits, target, task.rescale)
             yield (task, judge), job
 
 
+def _rescaled(task: Task, traits: Traits) -> bool:
+    """A solver that takes a QP or a sparse problem as it was stated gets it in its own units."""
+    problem, contender = task.problem, task.contender
+    takes_stated = traits.of_programs or (
+        contender.built_in and "form=whitened" not in contender.name
+    )
+    as_stated = takes_stated and (problem.sparse or isinstance(problem, QuadraticProgram))
+    return task.rescale and not contender.ours and not as_stated
+
+
 def _watched(task: Task, judge: Judge) -> bool:
     """A round must be ended by the solver itself, which the paper's methods can do."""
-    return task.watched and not (task.contender.built_in and judge.in_rounds)
+    return task.watched and not (task.contender.built_in and judge.criterion.in_rounds)
 
 
 def _points(record: Record) -> list[Row]:

@@ -2,13 +2,14 @@
 
 import tempfile
 from collections.abc import Callable, Iterable
-from typing import Any
+from contextlib import closing
+from typing import Any, NamedTuple
 
-from ..problems.planted import CORNER_NAMES, PLANTED_NAMES
+from ..problems.planted import CORNER_NAMES, PLANTED_NAMES, PROGRAM_NAMES
 from .inputs import GivenProblem, open_problems, open_solvers
 from .results import Store
 from .sweep import Subject, Sweep
-from .workers import Contender, Limits
+from .workers import Contender, Limits, Runner
 
 SMALL_CASES = ("runge-n10", "runge-n20", "sine-n5", "sine-n20", "step-n5", "step-n30")
 RANKED = (*SMALL_CASES, *PLANTED_NAMES)
@@ -27,6 +28,23 @@ def one_solver(solver: str | Callable[..., Any]) -> Contender:
     return first
 
 
+class Suite(NamedTuple):
+    """Its problems, and how many of the first are ranked, and get curves."""
+
+    names: tuple[str, ...]
+    ranked: int
+    curves: int
+
+
+def default_suite(solver: Contender) -> Suite:
+    """Planted QPs for a function of (P, q, A, l, u). Only a worker may load it to see that."""
+    if not solver.built_in:
+        with closing(Runner()) as runner:
+            if runner.traits(solver, Limits(threads=1)).of_programs:
+                return Suite(PROGRAM_NAMES, len(PROGRAM_NAMES), 3)
+    return Suite(SUITE, len(RANKED), len(SMALL_CASES))
+
+
 def assert_valid_solver(
     solver: str | Callable[..., Any],
     problems: Iterable[GivenProblem] = SUITE,
@@ -39,7 +57,9 @@ def assert_valid_solver(
     The solver runs in a worker process, as it does under `posipoly validate`.
     """
     __tracebackhide__ = True
-    subject = Subject(one_solver(solver), open_problems(problems), tolerance)
+    entrant = one_solver(solver)
+    problems = default_suite(entrant).names if problems is SUITE else problems
+    subject = Subject(entrant, open_problems(problems), tolerance)
     with tempfile.TemporaryDirectory() as folder:
         sweep = Sweep([], [], (), Limits(time_limit), Store(folder), subject=subject)
         sweep.run()

@@ -4,7 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core import Array, real_array, require_memory
+from ..core import (
+    Array,
+    Matrix,
+    dense,
+    is_sparse,
+    real_array,
+    real_matrix,
+    require_memory,
+    stack_rows,
+    unit_rows,
+)
+
+INFINITE = 1e19  # QPs write an absent side as about 1e20, or as 1e30
+_DENSE_EQUALITIES = 10**7  # entries
 
 
 class Multipliers(NamedTuple):
@@ -20,18 +33,24 @@ class Multipliers(NamedTuple):
     upper: Array
 
 
-def checked_rows(names: str, matrix: Any, side: Any, columns: int) -> tuple[Array, Array]:
-    """A matrix and its right side, whose one-letter `names` the errors use."""
+def checked_rows(
+    names: str, matrix: Any, side: Any, columns: int, sparse: bool = False
+) -> tuple[Matrix, Array]:
+    """A matrix and its right side, whose one-letter `names` the errors use.
+
+    With `sparse`, a sparse matrix stays one.
+    """
     M, s = names
     if (matrix is None) != (side is None):
         raise ValueError(f"give both {M} and {s}, or neither")
     if matrix is None or (isinstance(matrix, (list, tuple, np.ndarray)) and _is_empty(matrix)):
         matrix = np.zeros((0, columns))
-    matrix, side = real_array(M, matrix, 2), real_array(s, () if side is None else side, 1)
+    matrix = real_matrix(M, matrix) if sparse else real_array(M, matrix, 2)
+    side = real_array(s, () if side is None else side, 1)
     if matrix.shape[1] != columns:
         raise ValueError(f"A has {columns} columns but {M} has {matrix.shape[1]}")
-    if len(side) != len(matrix):
-        raise ValueError(f"{M} has {len(matrix)} rows but {s} has {len(side)} entries")
+    if len(side) != matrix.shape[0]:
+        raise ValueError(f"{M} has {matrix.shape[0]} rows but {s} has {len(side)} entries")
     return matrix, side
 
 
@@ -45,9 +64,26 @@ def _pair(name: str, value: Any, form: str) -> tuple[Any, Any]:
     return value[0], value[1]
 
 
-def checked_equalities(equalities: Any, columns: int) -> tuple[Array, Array]:
-    E, e = checked_rows("Ee", *_pair("equalities", equalities, "(E, e), for Ec = e"), columns)
-    return _frozen(E), _frozen(e)
+def checked_equalities(equalities: Any, columns: int) -> tuple[Matrix, Array]:
+    """A sparse E stays sparse where a dense one would be large."""
+    E, e = checked_rows("Ee", *_pair("equalities", equalities, "(E, e), for Ec = e"), columns, True)
+    large = is_sparse(E) and len(e) * columns > _DENSE_EQUALITIES
+    return E if large else _frozen(dense("E", E)), _frozen(e)
+
+
+def checked_side(name: str, value: Any, rows: int) -> Array:
+    """l or u of l <= Ax <= u, which is infinite where it is absent."""
+    absent = -np.inf if name == "l" else np.inf
+    value = absent if value is None else value
+    side = real_array(
+        name, np.full(rows, value) if np.ndim(value) == 0 else value, 1, infinite=True
+    )
+    if len(side) != rows:
+        raise ValueError(f"A has {rows} rows but {name} has {len(side)} entries")
+    outwards = side * np.sign(absent)
+    if (outwards <= -INFINITE).any():
+        raise ValueError(f"{name} is infinite on the wrong side in row {np.argmin(outwards)}")
+    return _frozen(np.where(outwards >= INFINITE, absent, side))
 
 
 def _frozen(array: Array) -> Array:
@@ -82,22 +118,29 @@ def _bound(side: str, value: Any, absent: float, columns: int) -> Array:
 
 
 def stacked(
-    inequalities: tuple[Array, Array],
-    equalities: tuple[Array, Array] | None,
+    inequalities: tuple[Matrix, Array],
+    equalities: tuple[Matrix, Array] | None,
     bounds: tuple[Array, Array] | None,
-) -> tuple[Array, Array]:
-    """The inequalities; E; -E; the finite lower bounds; and the finite upper bounds, negated."""
-    blocks, columns = [inequalities], inequalities[0].shape[1]
+) -> tuple[Matrix, Array]:
+    """The inequalities; E; -E; the finite lower bounds; and the finite upper bounds, negated.
+
+    The matrix is sparse if that of the inequalities is.
+    """
+    blocks, columns, sparse = [inequalities], inequalities[0].shape[1], is_sparse(inequalities[0])
     if equalities is not None:
-        blocks += [equalities, (-equalities[0], -equalities[1])]
+        E = equalities[0] if sparse else dense("E", equalities[0])
+        blocks += [(E, equalities[1]), (-E, -equalities[1])]
     for sign, bound in zip((1.0, -1.0), bounds or (), strict=False):
         places = np.flatnonzero(np.isfinite(bound))
-        require_memory(3 * len(places) * columns, f"{len(places):,} bounds as dense rows")
-        rows = np.zeros((len(places), columns))
-        rows[np.arange(len(places)), places] = sign
+        if sparse:
+            rows = sign * unit_rows(places, columns)
+        else:
+            require_memory(3 * len(places) * columns, f"{len(places):,} bounds as dense rows")
+            rows = np.zeros((len(places), columns))
+            rows[np.arange(len(places)), places] = sign
         blocks.append((rows, sign * bound[places]))
     matrices, sides = zip(*blocks, strict=True)
-    return np.vstack(matrices), np.concatenate(sides)
+    return stack_rows(list(matrices)), np.concatenate(sides)
 
 
 def with_sides(

@@ -3,16 +3,21 @@
 import hashlib
 from collections.abc import Callable
 from copy import copy
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..core import (
     Array,
+    Matrix,
+    by_rows,
+    dense,
+    is_sparse,
     matvec,
     norm,
     real_array,
+    real_matrix,
     real_number,
     require_memory,
     scaled_row_norms,
@@ -28,6 +33,22 @@ from .constraints import (
     unstacked,
     with_sides,
 )
+from .definiteness import is_definite, unit_diagonal
+from .program import Program, Rows, two_sided_rows
+
+DENSE_LIMIT = 5000  # variables of a QP, or in the harness of a sparse problem, for a dense solver
+
+
+class UnsupportedProblemError(ValueError):
+    """The problem is sound, but cannot be put in the form that a solver takes."""
+
+
+def worth_keeping_sparse(rows: int, columns: int, entries: int) -> bool:
+    return (columns > 200 or rows * columns > 10**7) and entries < 0.1 * rows * columns
+
+
+def _stays_sparse(A: Any) -> bool:
+    return is_sparse(A) and A.ndim == 2 and worth_keeping_sparse(A.shape[0], A.shape[1], A.nnz)
 
 
 class Problem:
@@ -41,6 +62,8 @@ class Problem:
     space, as the paper does, and `confine=False` solves the problem as stated. Left unsaid, c is
     confined, and `solve` warns if that has changed the answer.
 
+    If A is a large sparse matrix, the problem stays sparse.
+
     Arrays of doubles are shared with the caller, not copied, and are never written to. `f`, `b`,
     `ridge`, `equalities`, `bounds` and `confine` may be assigned anew.
     """
@@ -53,10 +76,12 @@ class Problem:
     equalities: tuple[Array, Array] | None = None
     bounds: tuple[Array, Array] | None = None
     confine: bool | None = None
-    _A: Array
-    _B: Array
+    _A: Matrix
+    _B: Matrix
+    sparse = False  # whether it is held so. `A` and `B` are then dense copies, made on demand
+    dense_first = True  # whether our solvers begin by factoring it as dense least squares
     _added_rows = 0  # of B, by the equalities and bounds
-    _FIXED: ClassVar[tuple[str, ...]] = ("A", "B", "inequalities", "shape")
+    _FIXED: ClassVar[tuple[str, ...]] = ("A", "B", "inequalities", "shape", "sparse", "dense_first")
 
     def __init__(
         self,
@@ -70,15 +95,19 @@ class Problem:
         bounds: Any = None,
         confine: bool | None = None,
     ) -> None:
-        A, f = real_array("A", A, 2), real_array("f", f, 1)
+        sparse = type(A) is not np.ndarray and _stays_sparse(A)
+        A, f = real_matrix("A", A) if sparse else real_array("A", A, 2), real_array("f", f, 1)
         K, N = A.shape
         if K == 0 or N == 0:
             raise ValueError(f"A must have at least one row and one column, but has shape {K, N}")
         if len(f) != K:
             raise ValueError(f"A has {K} rows but f has {len(f)} entries")
-        B, b = checked_rows("Bb", B, b, N)
+        B, b = checked_rows("Bb", B, b, N, sparse)
+        B = by_rows(B) if sparse else B
         ridge = real_number("ridge", ridge, 0.0)
         vars(self).update(_A=A, f=f, _B=B, b=b, ridge=ridge, shape=(K, N, len(b)))
+        if sparse:
+            vars(self).update(sparse=True, dense_first=False)
         if equalities is not None or bounds is not None:
             self._stack(equalities, bounds)
         if confine is not None:
@@ -86,12 +115,13 @@ class Problem:
 
     def _stack(self, equalities: Any, bounds: Any) -> None:
         """Put these below the inequalities, in place of any earlier ones."""
-        (K, N, _), own = self.shape, self.inequalities
+        (K, N, _), own = self.shape, self.stated_inequalities()
         equalities = None if equalities is None else checked_equalities(equalities, N)
         bounds = None if bounds is None else checked_bounds(bounds, N)
         B, b = stacked(own, equalities, bounds)
         vars(self).update(_B=B, b=b, equalities=equalities, bounds=bounds, shape=(K, N, len(b)))
         self._added_rows = len(b) - len(own[1])
+        vars(self).pop("_dense_B", None)
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Once the problem has its shape, a new value either takes effect or is refused."""
@@ -119,11 +149,32 @@ class Problem:
 
     @property
     def A(self) -> Array:
-        return self._A
+        return self._A if type(self._A) is np.ndarray else self._dense_A
 
     @property
     def B(self) -> Array:
-        return self._B
+        return self._B if type(self._B) is np.ndarray else self._dense_B
+
+    @cached_property
+    def _dense_A(self) -> Array:
+        return dense("A", self._A)
+
+    @cached_property
+    def _dense_B(self) -> Array:
+        return dense("B", self._B)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy makes its own dense arrays."""
+        made = ("_dense_A", "_dense_B", "_least_squares", "_arrays")
+        return {name: value for name, value in vars(self).items() if name not in made}
+
+    def stated_matrices(self) -> tuple[Matrix, Matrix]:
+        """A and B, sparse if they are held so."""
+        return (self._A, self._B) if self.sparse else (self.A, self.B)
+
+    def stated_inequalities(self) -> tuple[Matrix, Array]:
+        count = len(self.b) - self._added_rows
+        return self.stated_matrices()[1][:count], self.b[:count]
 
     @property
     def inequalities(self) -> tuple[Array, Array]:
@@ -149,11 +200,12 @@ class Problem:
 
     def fitted(self, coefficients: Array) -> Array:
         """Ac."""
-        return matvec(self.A, coefficients)
+        return self._A @ coefficients if self.sparse else matvec(self.A, coefficients)
 
     def slack(self, coefficients: Array) -> Array:
         """Bc - b."""
-        return matvec(self.B, coefficients) - self.b
+        B = vars(self).get("_B")
+        return (B @ coefficients if is_sparse(B) else matvec(self.B, coefficients)) - self.b
 
     def row_lengths(self) -> Array:
         """The length of each row of B."""
@@ -164,6 +216,8 @@ class Problem:
 
     def from_arrays(self) -> Callable[[], "Problem"]:
         """The call with which a user would state this problem, to be timed with a solve."""
+        if self.sparse:  # no sparse peer is timed on laying out its rows either
+            return lambda: self
         arrays = self.A, self.f, self.B, self.b
         return partial(Problem, *arrays, self.ridge, confine=self.confine)
 
@@ -172,12 +226,53 @@ class Problem:
 
         Its optimum is this one's times `optimum`.
         """
-        other = copy(self)
-        vars(other).update(_A=self.A * objective, f=self.f * (objective * optimum))
-        vars(other).update(_B=self.B * rows, b=self.b * (rows * optimum))
-        vars(other).update(ridge=self.ridge * objective**2, equalities=None, bounds=None)
-        other._added_rows = 0
+        other, (A, B) = copy(self), self.stated_matrices()
+        vars(other).update(_A=A * objective, f=self.f * (objective * optimum))
+        vars(other).update(
+            _B=B * rows, b=self.b * (rows * optimum), ridge=self.ridge * objective**2
+        )
+        if rows == 1:
+            vars(other).update(self._scaled_parts(optimum))
+        else:  # its bounds and equalities become plain rows
+            vars(other).update(equalities=None, bounds=None, _added_rows=0)
         return other
+
+    def _scaled_parts(self, factor: float) -> dict[str, Any]:
+        equalities, bounds = self.equalities, self.bounds
+        return {
+            "equalities": equalities and (equalities[0], equalities[1] * factor),
+            "bounds": bounds and (bounds[0] * factor, bounds[1] * factor),
+        }
+
+    def quadratic(self) -> tuple[Matrix, Array, float]:
+        """P, q and r of the objective as a QP's, x'Px / 2 + q'x + r. P is sparse."""
+        from scipy.sparse import eye_array
+
+        A = by_rows(self.stated_matrices()[0])
+        products = float(np.square(np.diff(A.indptr), dtype=float).sum())
+        what = "A'A, which each long row of A fills in (make that row a variable, by an equality),"
+        require_memory(int(4 * min(products, A.shape[1] ** 2)), what)
+        P = A.T @ A + self.ridge * eye_array(A.shape[1]) if self.ridge else A.T @ A
+        return by_rows(P), -(self.f @ A), float(self.f @ self.f) / 2
+
+    def rows(self) -> Rows:
+        """The constraints as a QP's."""
+        B, b = self.stated_inequalities()
+        return two_sided_rows(B, b, np.full(len(b), np.inf), self.equalities, self.bounds)
+
+    def program(self, quadratic: tuple[Matrix, Array, float] | None = None) -> Program | None:
+        """The problem as a sparse QP, or None if it has to be factored as a dense one.
+
+        That is so if A lacks full rank, or has a condition number over about 1e6, since only the
+        dense form can confine c or find its least norm. Past its size, confine=False does without.
+        """
+        if not self.sparse:
+            return None
+        P, q, r = quadratic or self.quadratic()
+        definite = bool(self.ridge) or is_definite(unit_diagonal(P)[0])
+        if definite or (self.confine is False and len(q) > DENSE_LIMIT):
+            return Program(P, q, r, self.rows(), definite)
+        return None
 
     def least_flops(self) -> float:
         """What any solve costs: a few passes over the data, and unless A is square its factor."""
@@ -189,16 +284,22 @@ class Problem:
         """Factor the problem. This is part of every solve's time, so it is never cached."""
         K, N, C = self.shape
         rows = K + N if self.ridge else K
-        require_memory(3 * rows * N + 2 * C * N, f"solving a problem with K={K}, N={N}, C={C}")
+        what = f"solving a problem with K={K}, N={N}, C={C}"
+        if is_sparse(vars(self).get("_A")):
+            what += " as a dense one (a sparse A of low rank needs a ridge or confine=False)"
+        require_memory(3 * rows * N + 2 * C * N, what)
         return canonical_form(self.A, self.f, self.B, self.b, self.ridge, self.confine is not False)
 
-    def _content(self) -> tuple[Array, ...]:
-        return self.A, self.f, self.B, self.b
+    def _content(self) -> tuple[Matrix, ...]:
+        A, B = self.stated_matrices()
+        return A, self.f, B, self.b
 
     def fingerprint(self) -> str:
         """A digest of everything that the optimum depends on."""
         digest = hashlib.sha256(repr((self.shape, self.ridge, self.confine is False)).encode())
-        for array in self._content():
-            digest.update(repr(array.shape).encode())
-            digest.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+        for part in self._content():
+            digest.update(repr(part.shape).encode())
+            stored = (part.data, part.indices, part.indptr) if is_sparse(part) else (part,)
+            for array in stored:
+                digest.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
         return digest.hexdigest()

@@ -12,6 +12,7 @@ from .options import Options as Options
 from .options import Referee as Referee
 from .paper import trajectory as trajectory
 from .pipeline import solve_form as solve_form
+from .pipeline import solve_program as solve_program
 from .registry import SOLVERS as SOLVERS
 from .registry import find_solver as find_solver
 from .registry import parse_solver as parse_solver

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ..core import EPS, Array, compiled, matvec, norm, row_norms, upper_gram
+from ..core import EPS, Array, Matrix, compiled, matvec, norm, row_norms, upper_gram
 from ..core.kernels import dot, fill
 from ..problems.canonical import Canonical
 
@@ -182,7 +182,22 @@ def _relative_errors(form: Canonical, c: Array, move: Array, stationarity: float
     # A QP's own objective leaves out |f|² / 2, and may be far smaller than that of least squares.
     parts = np.array([fitted @ fitted / 2, -(fitted @ form.f), form.constant])
     change = abs((v - form.g) @ move) + (move @ move + stationarity**2) / 2
+    bound = max(bound, row_wise_violation(form.B, form.b, c))
     return max(bound, change / max(abs(parts.sum()), SMALLEST_SHARE * np.abs(parts).sum()))
+
+
+def row_wise_violation(B: Matrix, b: Array, c: Array) -> float:
+    """Each row's beside its own terms, doubled. An entry of c counts as no less than the median.
+
+    The median is that of the clear entries, so that round-off in many zeros cannot pull it down.
+    """
+    sizes = np.abs(c)
+    clear = sizes[sizes > _ENTRYWISE * sizes.max()]
+    broken = np.flatnonzero((shortfall := b - B @ c) > 0)
+    if not len(broken) or not len(clear):
+        return math.inf if len(broken) else 0.0
+    terms = abs(B[broken]) @ (sizes + np.quantile(clear, 0.5, method="lower")) + np.abs(b[broken])
+    return 2 * float((shortfall[broken] / terms).max())
 
 
 def certified_zero(form: Canonical, c: Array, multipliers: Array, tolerance: float) -> Array | None:

@@ -45,9 +45,10 @@ class Referee:
     """The terms on which the harness runs a solver.
 
     With `rescale`, a user's function gets the data that the peers get. `watch` makes the monitor's
-    rule, for iterates in the variables of the form it is given. `countdown` is for the clock.
+    rule, for iterates in the variables of the form it is given, or with None in the problem's own.
+    `countdown` is for the clock.
     """
 
     rescale: bool = False
-    watch: Callable[[Canonical], Acceptance] | None = None
+    watch: Callable[[Canonical | None], Acceptance] | None = None
     countdown: Callable[[float], None] | None = None

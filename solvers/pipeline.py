@@ -2,22 +2,24 @@
 
     factor -> guard against overflow -> confine, or go in rounds -> whiten -> equilibrate -> solver
 
+A QP or a sparse problem skips them all if its solver takes it as it was stated.
+
 Each step hands on a form and maps the answer back, so no solver knows of any of them. For our
 solvers the clock runs throughout. For an outside solver it runs during its own call, and during the
-steps that do part of its work: reducing a problem to fewer variables, and whitening.
+steps that do part of its work: reducing a problem to fewer variables, whitening, and forming A'A.
 """
 
 import math
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..core import Array
-from ..problems import Problem
+from ..core import Array, TooLargeError
+from ..problems import DENSE_LIMIT, Problem, Program, QuadraticProgram, UnsupportedProblemError
 from ..problems.canonical import Canonical
 from .auto import auto
 from .clock import Call, Clock, stopwatch
@@ -25,10 +27,11 @@ from .confinement import check_on_given_rows, settle_conflict
 from .conversion import whitened
 from .equilibration import equilibrated
 from .evident import evident_answer
+from .loading import load_dense, load_sparse
 from .options import Monitor, Options, Referee
 from .overflow import in_safe_range
 from .proximal_point import proximal_point
-from .registry import Solver, exact_solver
+from .registry import SOLVERS, Solver, exact
 from .result import Result, Status
 
 # A proximal term as faint as `auto`'s would make the problem too ill-conditioned for the others.
@@ -51,6 +54,56 @@ class Pipeline:
     _layout: str = ""  # in which a peer gets the problem
 
     def prepare(self, problem: Problem, options: Options, monitor: Monitor) -> Call:
+        stated = self._stated(problem, options, monitor) if self._prefers_stated(problem) else None
+        call = stated or self._factored(problem, options, monitor)
+        if not self.solver.falls_back or not (
+            problem.sparse or isinstance(problem, QuadraticProgram)
+        ):
+            return call
+
+        def unless_failed(result: Result) -> Result:
+            if result.status is not Status.FAILED or (stated and problem.shape[1] > DENSE_LIMIT):
+                return result
+            with suppress(UnsupportedProblemError, TooLargeError):
+                other = (self._factored if stated else self._stated)(problem, options, monitor)
+                return result if other is None else other.result()
+            return result
+
+        return call.then(unless_failed)
+
+    def _prefers_stated(self, problem: Problem) -> bool:
+        if self.solver.prepare_program is None or self.parameters.get("form") == "whitened":
+            return False
+        return not problem.dense_first or (
+            self.solver.outside and isinstance(problem, QuadraticProgram)
+        )
+
+    def _stated(self, problem: Problem, options: Options, monitor: Monitor) -> Call | None:
+        """None if the problem has to be factored after all."""
+        assert self.solver.prepare_program is not None
+        if not self.solver.outside:
+            with self.clock.paused():
+                load_sparse()
+        quadratic, forming = stopwatch(problem.quadratic, warm=self.solver.outside)
+        if (program := problem.program(quadratic)) is None:
+            return None
+        if self.solver.outside and not isinstance(problem, QuadraticProgram):
+            self.clock.charge(forming)
+        parameters = self.parameters
+        if self.solver.peer is not None:
+            parameters = parameters | {"form": self.solver.peer.stated_layout(problem, parameters)}
+        monitor = self._watched(monitor, None)
+        return self.solver.prepare_program(program, options, self.clock, monitor, **parameters)
+
+    def _watched(self, monitor: Monitor, form: Canonical | None) -> Monitor:
+        if self.referee.watch is None:
+            return monitor
+        with self.clock.paused():
+            return monitor._replace(accepts=self.referee.watch(form))
+
+    def _factored(self, problem: Problem, options: Options, monitor: Monitor) -> Call:
+        with self.clock.paused():
+            load_dense(self.solver.outside)
         form, factoring = stopwatch(problem.canonical, warm=self.solver.outside)
         self.form = form
         if self.solver.peer is not None:
@@ -59,15 +112,12 @@ class Pipeline:
             self.clock.end_setup()
         elif form.reduced or self._whitens(form):
             self.clock.charge(factoring)
-        monitor = monitor.through(form.lift)
-        if self.referee.watch is not None:
-            with self.clock.paused():
-                monitor = monitor._replace(accepts=self.referee.watch(form))
+        monitor = self._watched(monitor.through(form.lift), form)
         return self.guarded(form, options, monitor).then(partial(self._lifted, problem, options))
 
     def _lifted(self, problem: Problem, options: Options, result: Result) -> Result:
         assert self.form is not None
-        if result.status is Status.INFEASIBLE:
+        if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             result.coefficients = np.full(problem.shape[1], math.nan)
         elif self.form.reduced:
             result.coefficients = self._charged(self.form.lift, result.coefficients)
@@ -156,5 +206,12 @@ def solve_form(
     method: Callable[[Canonical, Options, Clock], Result] = auto,
 ) -> Result:
     """The answer of an exact method, in the variables of a form that is factored already."""
-    pipeline = Pipeline(exact_solver(method), {}, Clock(time_limit).start())
+    pipeline = Pipeline(Solver(exact(method), "", "ours"), {}, Clock(time_limit).start())
     return pipeline.guarded(form, Options(tolerance), Monitor()).result()
+
+
+def solve_program(program: Program, tolerance: float, time_limit: float) -> Result:
+    """`auto`'s answer by its sparse route, whatever the problem's shape."""
+    prepare = SOLVERS["auto"].prepare_program
+    assert prepare is not None
+    return prepare(program, Options(tolerance), Clock(time_limit).start(), Monitor()).result()

@@ -8,11 +8,11 @@ from functools import partial
 from typing import Any
 
 from ..core import Registry, parse_spec, unknown
-from ..problems.canonical import Canonical
+from ..problems import Program
 from . import peers
 from .auto import auto
 from .clock import Call, Clock
-from .options import Monitor, Options
+from .options import Options
 from .paper import Method, drive, methods
 from .result import Result
 from .user_function import UserFunction
@@ -34,11 +34,21 @@ class Solver:
     takes_max_iterations: bool = True
     check: Callable[[dict[str, Any]], None] | None = None  # of parameters, if names do not suffice
     peer: peers.Peer | None = None
+    prepare_program: Callable[..., Call] | None = None  # as `prepare`, if it takes a QP as stated
+    falls_back: bool = False  # it tries the other of those two, should one fail
     method: Method | None = None  # the iteration behind a first-order solver
 
     @property
     def outside(self) -> bool:
         return self.origin in ("peer", "plug-in")
+
+    def takes_sparse(self, parameters: dict[str, Any]) -> bool:
+        if self.peer is None:
+            return self.prepare_program is not None
+        return "sparse" in self.peer.storage and parameters.get("form", "best") in (
+            "best",
+            "sparse",
+        )
 
     @property
     def forms(self) -> tuple[str, ...]:
@@ -46,13 +56,15 @@ class Solver:
         return () if self.peer is None else self.peer.forms
 
 
-def exact_solver(
-    method: Callable[[Canonical, Options, Clock], Result], description: str = ""
-) -> Solver:
-    def prepare(form: Canonical, options: Options, clock: Clock, _: Monitor) -> Call:
-        return Call(partial(method, form, options, clock))
+def exact(method: Callable[[Any, Options, Clock], Result]) -> Callable[..., Call]:
+    """`prepare` for a method of ours that shows no iterates."""
+    return lambda form, options, clock, _: Call(partial(method, form, options, clock))
 
-    return Solver(prepare, description, "ours")
+
+def _auto_on_program(program: Program, options: Options, clock: Clock) -> Result:
+    from .sparse import solve_program
+
+    return solve_program(program, options, clock)
 
 
 def function_solver(function: Callable[..., Any], description: str = "") -> Solver:
@@ -69,6 +81,7 @@ def function_solver(function: Callable[..., Any], description: str = "") -> Solv
         takes_tolerance="tolerance" in user.offered,
         takes_max_iterations=user.yields or "max_iterations" in user.offered,
         check=user.check,
+        prepare_program=user.prepare_program if user.takes_program else None,
     )
 
 
@@ -120,9 +133,8 @@ def _method(name: str, method: Method, description: str, origin: str = "paper") 
     def prepare(*arguments: Any, **given: Any) -> Call:
         return Call(partial(drive, method, *arguments, **given))
 
-    SOLVERS.add(
-        name, Solver(prepare, description, origin, parameters, True, stepwise=True, method=method)
-    )
+    facts = {"first_order": True, "stepwise": True, "method": method, "prepare_program": prepare}
+    SOLVERS.add(name, Solver(prepare, description, origin, parameters, **facts))
 
 
 def peer_solver(peer: peers.Peer, description: str) -> Solver:
@@ -136,6 +148,7 @@ def peer_solver(peer: peers.Peer, description: str) -> Solver:
         takes_max_iterations=peer.takes_max_iterations,
         check=peer.check,
         peer=peer,
+        prepare_program=peer.prepare_program,
     )
 
 
@@ -143,7 +156,16 @@ def _peer(name: str, peer: peers.Peer, description: str) -> None:
     SOLVERS.add(name, peer_solver(peer, description))
 
 
-SOLVERS.add("auto", exact_solver(auto, "active sets, pivots and interior points, exact"))
+SOLVERS.add(
+    "auto",
+    Solver(
+        exact(auto),
+        "exact: our own if dense, and refined from a peer's answer if sparse or singular",
+        "ours",
+        prepare_program=exact(_auto_on_program),
+        falls_back=True,
+    ),
+)
 _method("projected-gradient", methods.projected_gradient, "projected gradient on the dual")
 _method("fista", methods.fista, "FISTA on the dual, without restart")
 _method("r-fista", methods.restarted_fista, "FISTA restarted by test (A): Algorithm 1")
@@ -163,5 +185,6 @@ _peer("cvxpy-osqp", peers.CVXPY_OSQP, "CVXPY with OSQP")
 _peer("cvxpy-clarabel", peers.CVXPY_CLARABEL, "CVXPY with Clarabel")
 _peer("daqp", peers.DAQP, "DAQP (dual active set)")
 _peer("piqp", peers.PIQP, "PIQP (interior point)")
+_peer("clarabel", peers.CLARABEL, "Clarabel (interior point), with faer")
 if importlib.util.find_spec("proxsuite") is not None:
     _peer("proxqp", peers.PROXQP, "ProxQP (augmented Lagrangian)")

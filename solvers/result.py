@@ -1,6 +1,6 @@
 """What comes out of a solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ class Status(StrEnum):
     ITERATION_LIMIT = "iteration_limit"
     TIME_LIMIT = "time_limit"
     FAILED = "failed"
+    UNBOUNDED = "unbounded"
 
 
 _ADVICE = {
@@ -25,6 +26,7 @@ _ADVICE = {
     Status.ITERATION_LIMIT: "out of iterations: raise max_iterations, or try the solver 'auto'",
     Status.TIME_LIMIT: "out of time: raise time_limit, or try the solver 'auto'",
     Status.FAILED: "no answer could be certified: loosen the tolerance, or add a ridge",
+    Status.UNBOUNDED: "the objective improves without end along `ray`",
 }
 
 
@@ -36,6 +38,9 @@ class Result:
     to. When the problem is infeasible they are a Farkas vector, and the coefficients are NaN.
     After a limit both are the last iterate. An outside solver may give no multipliers.
     `found_by` names the solver that found the answer, if that is not the one that was asked.
+
+    If a QP is unbounded, the coefficients are a feasible point, and along `ray` the objective
+    improves without end. `started_from` names the peer whose answer `auto` has refined, if any.
     """
 
     status: Status
@@ -46,10 +51,17 @@ class Result:
     setup_seconds: float = 0.0
     solve_seconds: float = 0.0
     found_by: str = ""
+    ray: Array | None = None
+    started_from: str = ""
 
     @property
     def seconds(self) -> float:
         return self.setup_seconds + self.solve_seconds
+
+    def as_ray(self) -> "Result":
+        """For a peer that puts the ray of an unbounded problem in the place of its answer."""
+        unknown = np.full(len(self.coefficients), np.nan)
+        return replace(self, coefficients=unknown, multipliers=None, ray=self.coefficients)
 
 
 def explained(result: Result, b: Array) -> Result:

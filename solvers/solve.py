@@ -1,11 +1,10 @@
 """`solve`: check the arguments, run a solver on its clock, and put its outcome in words."""
 
-import importlib
 import math
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,26 +12,24 @@ import numpy as np
 from ..core import (
     QUIET,
     Array,
-    blas_libraries,
     limit_threads_unless,
     positive_number,
     real_array,
     relative_tolerance,
     whole_number,
 )
-from ..problems import Problem
-from .auto import auto, batch
+from ..problems import DENSE_LIMIT, Problem, UnsupportedProblemError
+from .auto import batch
 from .clock import Call, Clock
 from .confinement_warning import warn_if_changed
+from .loading import load_packages, load_small
 from .options import NO_CALLBACK, NO_ITERATION_LIMIT, PAPER_THRESHOLD, Monitor, Options, Referee
-from .overflow import in_safe_range
 from .pipeline import Pipeline
 from .registry import SOLVERS, Solver, find_solver
 from .result import Result, Status, explained
 
 _NO_LIMIT = (None, math.inf)
 _SMALL = 2e6  # roughly the flops of factoring A and whitening B
-_TINY = (np.eye(3, 2), np.zeros(3), np.eye(2), np.ones(2))  # to compile on
 
 
 def solve(
@@ -48,7 +45,7 @@ def solve(
     referee: Referee | None = None,
     **parameters: Any,
 ) -> Result:
-    """Minimise |Ac - f|² / 2 subject to Bc >= b.
+    """Minimise |Ac - f|² / 2 subject to Bc >= b, or solve a `QuadraticProgram`.
 
     Our solvers say `solved` or `infeasible` only with a certificate; an outside solver's status
     is its own claim. `tolerance` bounds the relative errors of Ac and of the objective.
@@ -69,7 +66,7 @@ def solve(
     tried = 0.0
     nothing_special = max_iterations is warm_start is callback is None and stop == "certificate"
     if solver == "auto" and nothing_special and not parameters and _is_small(problem):
-        started = max(started, _load_small())
+        started = max(started, load_small())
         result = batch.solve_one(problem.A, problem.f, problem.B, problem.b, tolerance)
         tried = time.perf_counter() - started
         if result is not None and tried <= allowed:
@@ -103,6 +100,11 @@ def prepare_solve(
     """
     entry, parameters = _solver(solver, {})
     problem.prepare()
+    if problem.sparse and problem.shape[1] > DENSE_LIMIT and not entry.takes_sparse(parameters):
+        raise UnsupportedProblemError(
+            f"it takes only dense matrices, and the problem has {problem.shape[1]:,} variables, "
+            f"over the size limit of {DENSE_LIMIT:,} for those"
+        )
     if entry.outside:
         options = _options(entry, tolerance, max_iterations, "certificate", None, 0)
         pipeline = Pipeline(entry, parameters, Clock(time_limit, referee.countdown), referee)
@@ -125,12 +127,12 @@ def prepare_solve(
 def _is_small(problem: Problem) -> bool:
     """Whether Python's overhead and the calls to BLAS would outweigh the arithmetic."""
     K, N, C = problem.shape
-    return N <= K and (4 * K + C) * N * N <= _SMALL and not problem.ridge
+    return N <= K and (4 * K + C) * N * N <= _SMALL and not problem.ridge and problem.dense_first
 
 
 def _timed_call(problem: Problem, pipeline: Pipeline, options: Options, monitor: Monitor) -> Call:
     entry, prepare = pipeline.solver, partial(pipeline.prepare, problem, options, monitor)
-    _load(entry.packages, entry.outside)
+    load_packages(entry.packages)
     own_threads = entry.function is not None  # a user's function sees to them itself
     threads = nullcontext() if own_threads else limit_threads_unless(problem.least_flops())
     quiet = nullcontext() if entry.peer is None else QUIET  # peers print, and warn of their status
@@ -185,22 +187,3 @@ def _start(earlier: Result | Array, rows: int) -> Array | None:
         earlier = np.nan_to_num(earlier.multipliers, posinf=0.0)
     given = real_array("warm_start", earlier, 1)[:rows]
     return np.concatenate([np.maximum(given, 0.0), np.zeros(rows - len(given))])
-
-
-@cache
-def _load(packages: tuple[str, ...], outside: bool) -> None:
-    """Import and compile before any clock starts."""
-    for package in packages:
-        importlib.import_module(package)
-    blas_libraries()
-    form = Problem(*_TINY).canonical()
-    in_safe_range(form)
-    if not outside:
-        auto(form, Options(1e-9, warm_start=np.ones(2)), Clock())
-
-
-@cache
-def _load_small() -> float:
-    """Returns the moment at which it was done, since compiling is on no clock."""
-    batch.solve_one(*_TINY, 1e-9)
-    return time.perf_counter()

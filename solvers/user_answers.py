@@ -9,7 +9,7 @@ from ..core import Array
 from .result import Result, Status
 
 Fields = dict[str, Any]
-_FIELDS = ("coefficients", "multipliers", "iterations", "status", "converged", "success")
+_FIELDS = ("coefficients", "multipliers", "iterations", "status", "converged", "success", "ray")
 
 
 class MalformedAnswerError(ValueError):
@@ -24,7 +24,8 @@ def in_memory(returned: Any) -> Fields:
         return {"status": returned}
     if isinstance(returned, Mapping):
         fields = {name: returned.get(name) for name in _FIELDS}
-        fields["coefficients"] = returned.get("coefficients", returned.get("c"))
+        fields["coefficients"] = returned.get("coefficients", returned.get("c", returned.get("x")))
+        fields["multipliers"] = returned.get("multipliers", returned.get("y"))
     elif hasattr(returned, "coefficients"):
         fields = {name: getattr(returned, name, None) for name in _FIELDS}
     elif isinstance(returned, tuple) and returned and isinstance(returned[0], str):
@@ -82,6 +83,9 @@ def interpret(fields: Fields, variables: int, rows: int) -> Result:
     if not_converged(fields):
         status, message = Status.FAILED, "the solver says that it has not converged"
     c, multipliers, steps = (fields.get(name) for name in _FIELDS[:3])
+    ray = fields.get("ray")
+    if status is Status.UNBOUNDED and ray is None:  # as in ("unbounded", d)
+        ray, multipliers = multipliers, None
     if c is None and status is Status.SOLVED:
         raise MalformedAnswerError(
             "returned no coefficients; to say that there is no solution, return 'infeasible'"
@@ -93,6 +97,7 @@ def interpret(fields: Fields, variables: int, rows: int) -> Result:
         None if multipliers is None else _vector("multipliers", multipliers, rows),
         int(steps) if counted else None,  # type: ignore[arg-type]
         message,
+        ray=None if ray is None else _vector("entries of the ray", ray, variables),
     )
 
 

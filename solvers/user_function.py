@@ -1,8 +1,8 @@
-"""A solver that is a user's function (A, f, B, b) -> c, or a generator that yields c."""
+"""A user's function (A, f, B, b) -> c or (P, q, A, l, u) -> x, or a generator."""
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..core import unknown
+from ..problems import Program, Rows
 from ..problems.canonical import Canonical
 from .clock import Call, Clock
 from .options import MAX_ITERATIONS, NO_CALLBACK, NO_ITERATION_LIMIT, Monitor, Options
+from .peers import csc, least_squares_qp
 from .result import Result, Status
 from .user_answers import Fields, in_memory, interpret, not_converged
 
@@ -28,11 +30,13 @@ class UserFunction:
             declared = list(inspect.signature(function).parameters.values())
         except (TypeError, ValueError):  # compiled functions may have no signature
             declared = []
+        arrays = 5 if [p.name for p in declared[:2]] == ["P", "q"] else 4
         keywords = [
             p
             for place, p in enumerate(declared)
-            if p.kind is p.KEYWORD_ONLY or (p.kind is p.POSITIONAL_OR_KEYWORD and place >= 4)
+            if p.kind is p.KEYWORD_ONLY or (p.kind is p.POSITIONAL_OR_KEYWORD and place >= arrays)
         ]
+        self.takes_program = arrays == 5
         self.offered = [p.name for p in keywords if p.name in _OFFERED]
         self.parameters = tuple(p.name for p in keywords if p.name not in _OFFERED)
         self.required = [p.name for p in keywords if p.default is p.empty]
@@ -62,8 +66,41 @@ class UserFunction:
         **parameters: Any,
     ) -> Call:
         """It gets copies, so that it cannot change the problem that it is judged on."""
+        if self.takes_program:  # it pays for A'A, as a peer does
+            qp = least_squares_qp(form, sparse=True, box=False)
+            rows = qp.G.copy(), qp.lower, qp.upper
+            answer = partial(_by_row, len(form.g), qp.rows)
+            return self._call(
+                lambda: (*qp.quadratic(), *rows), answer, options, clock, monitor, parameters
+            )
         arrays = [array.copy() for array in (form.A, form.f, form.B, form.b)]
         answer = partial(interpret, variables=len(form.g), rows=len(form.b))
+        return self._call(lambda: arrays, answer, options, clock, monitor, parameters)
+
+    def prepare_program(
+        self,
+        program: Program,
+        options: Options,
+        clock: Clock,
+        monitor: Monitor,
+        /,
+        **parameters: Any,
+    ) -> Call:
+        P, q, _, rows, _ = program
+        arrays = [each.copy() for each in (csc(P), q, csc(rows.G), rows.lower, rows.upper)]
+        return self._call(
+            lambda: arrays, partial(_by_row, len(q), rows), options, clock, monitor, parameters
+        )
+
+    def _call(
+        self,
+        arrays: Callable[[], Sequence[Any]],
+        answer: Callable[[Fields], Result],
+        options: Options,
+        clock: Clock,
+        monitor: Monitor,
+        parameters: dict[str, Any],
+    ) -> Call:
         offered = {
             "tolerance": options.tolerance,
             "time_limit": clock.seconds_left,
@@ -75,7 +112,7 @@ class UserFunction:
         function = self.function
 
         def run() -> Result | Fields:
-            returned = function(*arrays, **parameters)
+            returned = function(*arrays(), **parameters)
             if type(returned) is not np.ndarray and isinstance(returned, Iterator):
                 return _iterate(returned, answer, options, clock, monitor)
             return in_memory(returned)
@@ -90,6 +127,14 @@ class UserFunction:
             return answer(returned)
 
         return Call(run, read)
+
+
+def _by_row(variables: int, rows: Rows, fields: Fields) -> Result:
+    """The answer of a QP solver, whose multipliers are signed and belong to two-sided rows."""
+    result = interpret(fields, variables, len(rows.lower))
+    if result.multipliers is not None:
+        result.multipliers = rows.one_sided(result.multipliers)
+    return result
 
 
 def _iterate(

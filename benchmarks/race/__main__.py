@@ -8,13 +8,14 @@ from threadpoolctl import threadpool_limits
 from posipoly.harness.results import provenance
 
 from .. import proved
-from . import machine, peers, sizes, small
+from . import machine, peers, sizes, small, sparse
 from .timing import Race, rates
 
 PARTS = {
     "dense": peers.dense,
     "vertices": peers.vertices,
-    "sparse": peers.sparse,
+    "sparse": sparse.families,
+    "limiter": sparse.limiter_steps,
     "small": small.one_dimension,
     "clock": small.clock,
     "many": small.many,

@@ -90,22 +90,3 @@ def vertices(race: Race) -> None:
 def kernel_cases(race: Race) -> None:
     names = [f"gaussian-{d}{width}" for d in ("10d-n5", "100d") for width in ("", "-wide")]
     against(race, map(reduced, names), entrants("daqp", "piqp", "proxqp"))
-
-
-def _sparse_problems(n: int = 1000) -> Iterable[Problem]:
-    rng, t = np.random.default_rng(0), np.linspace(0, 1, n)
-    isotonic = Problem(
-        np.eye(n), t + 0.1 * rng.standard_normal(n), np.diff(np.eye(n), axis=0), 0 * t[1:]
-    )
-    isotonic.name = f"isotonic regression, {n:,} values"
-    blur = sum(weight * np.eye(n, k=k) for k, weight in ((-1, 0.25), (0, 0.6), (1, 0.25)))
-    spikes = rng.random(n) * (rng.random(n) < 0.1)
-    deblurring = Problem(blur, blur @ spikes + 0.01 * rng.standard_normal(n), bounds=(0, None))
-    deblurring.name = f"non-negative deconvolution, {n:,} values"
-    return isotonic, deblurring
-
-
-def sparse(race: Race) -> None:
-    """`auto` is dense throughout, so these are its losses."""
-    peers = in_forms("sparse", "piqp", "osqp") + entrants("cvxpy-clarabel", "proxqp", "daqp")
-    against(race, _sparse_problems(), peers)

@@ -35,6 +35,9 @@ class Race:
         with threadpool_limits(1):
             return judge.rows(solver, outcome, (TOLERANCE if ours else PEER_TOLERANCE,))[0]
 
+    def judged(self, judge: Judge, solver: str) -> dict:
+        return self._row(judge, solver, 5 * _LIMIT, self.threads)
+
     def seconds(self, judge: Judge, solver: str, threads: int | None = None) -> float:
         row = self._row(judge, solver, _LIMIT, threads or self.threads)
         return row["seconds"] if row["passed"] else math.inf

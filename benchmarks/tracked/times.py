@@ -14,7 +14,7 @@ import numpy as np
 
 from posipoly import solvers
 from posipoly.fitting import fit
-from posipoly.problems import Problem, get_problem
+from posipoly.problems import Problem, get_problem, problem_names
 
 problem = cache(get_problem)
 _SAMPLE_SECONDS, _FEWEST_CALLS = 0.1, 2
@@ -80,6 +80,18 @@ class Large(_Timed):
 
     def time_auto(self, name: str) -> None:
         self.shortest(from_arrays, name, "auto", 1e-9)
+
+
+class Sparse(_Timed):
+    params, param_names = ["isotonic:n=10000", "control:n=2000"], ["problem"]
+
+    def setup(self, name: str) -> None:
+        if "isotonic" not in problem_names():
+            raise NotImplementedError
+        solvers.solve(problem(name))
+
+    def time_auto(self, name: str) -> None:
+        self.shortest(solvers.solve, problem(name), "auto", 1e-9)
 
 
 class Steps(_Timed):

@@ -11,7 +11,7 @@ def _sweep(parser: argparse.ArgumentParser, tolerance: str, seconds: str) -> Non
         "problems",
         nargs="*",
         metavar="PROBLEM|FILE",
-        help="as in sine-n5, sine-n5:C=400 or sine-n5:C=10..1000, or a problem file",
+        help="as in sine-n5, sine-n5:C=400 or sine-n5:C=10..1000; a problem file; a folder",
     )
     add("--tolerance", type=float, metavar="T", help=f"relative; default {tolerance}")
     add("--time-limit", type=float, metavar="S", help=f"seconds for each solve; default {seconds}")

@@ -1,13 +1,12 @@
 """Follow an iteration: measure each iterate, record its curve, and stop it at the tolerance."""
 
-import math
-
 import numpy as np
 
-from ...core import Array, matvec, norm
+from ...core import Array, norm
 from ...problems import Problem
 from ...problems.canonical import Canonical
 from ...solvers import Acceptance
+from .criteria import criterion, share
 from .truth import Truth
 
 CURVE_COLUMNS = ("step", "seconds", "error", "violation", "coefficient_error")
@@ -16,54 +15,30 @@ _SPACING = 100  # every step is recorded up to twice this, and from there on ste
 _INSIDE = 0.999  # so that round-off cannot fail the same answer in the problem's own variables
 
 
-def _share(part: float, whole: float) -> float:
-    return part / whole if whole else math.inf if part else 0.0
-
-
-def objective_error(form: Canonical, c: Array, optimum: Array, truth: Truth) -> float:
-    """Of a QP's own objective, relative. It is formed from c - c*, so that nothing cancels."""
-    step = form.A @ (c - optimum)
-    change = float(step @ (form.A @ optimum - form.f + step / 2))
-    return _share(abs(change), truth.objective_scale)
-
-
 class StoppingRule:
-    """Accepts the first iterate whose error and violation are within the tolerance.
-
-    These are the judge's measures, taken in the solver's variables. There they cost about one
-    step, however many coefficients the problem has.
-    """
+    """Accepts the first iterate whose error and violation, as the judge has them, would pass."""
 
     def __init__(self, problem: Problem, truth: Truth, tolerance: float) -> None:
-        self.truth = truth
-        self.allowed, self.allowed_otherwise = (_INSIDE * x for x in truth.allowed(tolerance))
-        lengths = problem.row_lengths()
-        self._lengths = np.where(lengths > 0, lengths, 1.0)
+        self.truth, self._criterion = truth, criterion(problem, truth)
+        self.allowed, self.allowed_violation = (_INSIDE * x for x in truth.allowed(tolerance))
         self._points: list[tuple[float, ...]] = []
         self._unrecorded: tuple[int, float, Array] | None = None
         self._due = 0
 
-    def __call__(self, form: Canonical) -> Acceptance:
-        self._form, self._optimum = form, form.restrict(self.truth.coefficients)
+    def __call__(self, form: Canonical | None) -> Acceptance:
+        self._measures = self._criterion.in_variables_of(form)
         return self._accepts
 
-    def _error(self, c: Array) -> float:
-        return _share(norm(matvec(self._form.A, c - self._optimum)), self.truth.scale)
-
     def _point(self, step: int, seconds: float, c: Array, error: float) -> tuple[float, ...]:
-        shortfall = (self._form.b - matvec(self._form.B, c)) / self._lengths
-        violation = _share(float(shortfall.max(initial=0.0)), self.truth.size)
-        return step, seconds, error, violation, _share(norm(c - self._optimum), self.truth.size)
+        distance = share(norm(c - self._measures.optimum), self.truth.size)
+        return step, seconds, error, self._measures.violation(c).relative, distance
 
     def _accepts(self, step: int, seconds: float, c: Array) -> bool:
-        error, self._unrecorded = self._error(c), (step, seconds, c)
+        error, self._unrecorded = self._measures.error(c), (step, seconds, c)
         if step < self._due and not error <= self.allowed:
             return False
         point = self._point(step, seconds, c, error)
-        accepted = error <= self.allowed and point[3] <= self.allowed_otherwise
-        if accepted and self._form.constant is not None:
-            gap = objective_error(self._form, c, self._optimum, self.truth)
-            accepted = gap <= self.allowed_otherwise
+        accepted = error <= self.allowed and point[3] <= self.allowed_violation
         if accepted or step >= self._due:
             self._points.append(point)
             self._due, self._unrecorded = step + max(step // _SPACING, 1), None
@@ -73,7 +48,7 @@ class StoppingRule:
         """The recorded points, and always the last one."""
         points = list(self._points)
         if self._unrecorded is not None:
-            points.append(self._point(*self._unrecorded, self._error(self._unrecorded[2])))
+            points.append(self._point(*self._unrecorded, self._measures.error(self._unrecorded[2])))
         if not points:
             return None
         return dict(zip(CURVE_COLUMNS, map(list, zip(*points, strict=True)), strict=True))

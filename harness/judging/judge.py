@@ -2,19 +2,18 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...core import Array, norm, scaled_row_norms
+from ...core import Array, norm
 from ...problems import Problem
-from ...problems.canonical import Canonical
 from ...problems.polynomial import Approximation
 from ...solvers import Result, Status
-from .curves import Curve, objective_error
-from .kkt import conditions, ratio
-from .truth import NoGroundTruthError, Truth, ground_truth
+from .criteria import criterion, share
+from .curves import Curve
+from .ground_truth import ground_truth
+from .truth import NoGroundTruthError, Truth
 
 MEASURES = (
     "objective",
@@ -25,10 +24,12 @@ MEASURES = (
     "l2_error",
     "negative_percent",
     "out_of_bounds_percent",
-    "objective_error",
+    "primal_residual",
+    "dual_residual",
+    "duality_gap",
 )
-_ROUGH_FARKAS = 1e-4  # solvers find these vectors as the limit of a diverging iteration
-_BADLY_SCALED = 1e3
+_ROUGH_PROOF = 1e-4  # solvers find Farkas vectors and rays as the limit of a diverging iteration
+Finding = tuple[str, str]  # the kind of fault and its description, or two empty strings
 
 
 @dataclass
@@ -51,7 +52,7 @@ def failed_run(kind: str, detail: str, seconds: float = math.nan) -> Outcome:
 
 
 class Judge:
-    """Judges answers to one problem. No measure depends on the units of f and b, or of a row."""
+    """Judges answers to one problem, by the criterion for its kind."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -59,84 +60,52 @@ class Judge:
             self.truth: Truth | None = ground_truth(problem)
         except NoGroundTruthError:
             self.truth = None
-
-    @cached_property
-    def _form(self) -> Canonical:
-        return self.problem.canonical()
-
-    @property
-    def in_rounds(self) -> bool:
-        """Whether solvers get a series of proximal problems, whose multipliers are their own."""
-        return self.problem.confine is False and self._form.proximal is not None
-
-    @cached_property
-    def _row_lengths(self) -> Array:
-        return self.problem.row_lengths()
-
-    def _length(self, c: Array) -> float:
-        """The norm in which the objective measures c: |Ac|, with the ridge's share."""
-        return math.hypot(norm(self.problem.fitted(c)), math.sqrt(self.problem.ridge) * norm(c))
+        self.criterion = criterion(problem, self.truth)
 
     def measures(self, c: Array, multipliers: Array | None = None) -> dict[str, float]:
-        return self._errors(Result(Status.SOLVED, c, multipliers, None)) | self._quality(c)
+        answer = Result(Status.SOLVED, c, multipliers, None)
+        return self._errors(answer) | self._other_measures(answer)
 
+    def _has_numbers(self, result: Result) -> bool:
+        c = result.coefficients
+        return len(c) == self.problem.shape[1] and bool(np.isfinite(c).all())
+
+    @np.errstate(all="ignore")
     def _errors(self, result: Result) -> dict[str, float]:
         """The measures that decide whether an answer passes. The others are NaN."""
-        problem, truth, c = self.problem, self.truth, result.coefficients
+        truth, c, multipliers = self.truth, result.coefficients, result.multipliers
         found: dict[str, float] = dict.fromkeys(MEASURES, math.nan)
-        with np.errstate(all="ignore"):
-            if result.status is Status.INFEASIBLE and result.multipliers is not None:
-                found["dual_error"] = self._farkas_error(result.multipliers)
-            if len(c) != problem.shape[1] or not np.isfinite(c).all():
-                return found
-            # Sizes come from the optimum, so that a huge answer cannot make its faults look small.
-            size = truth.size if truth and truth.feasible else norm(c)
-            shortfall = np.maximum(-problem.slack(c), 0.0)
-            found["violation"] = float(ratio(shortfall, self._row_lengths * size).max(initial=0.0))
-            if truth and truth.feasible:
-                found["error"] = float(ratio(self._length(c - truth.coefficients), truth.scale))
-                found["coefficient_error"] = float(ratio(norm(c - truth.coefficients), size))
-                if truth.objective_scale < math.inf:
-                    gap = objective_error(self._form, c, truth.coefficients, truth)
-                    found["objective_error"] = gap
-                claimed = result.status is Status.SOLVED and not self.in_rounds
-                if claimed and result.multipliers is not None:
-                    w = self._form.restrict(c)
-                    dual = conditions(self._form, w, result.multipliers, size).dual
-                    found["dual_error"] = dual if math.isfinite(dual) else math.inf
+        if result.status is Status.INFEASIBLE and multipliers is not None:
+            found["dual_error"] = self.criterion.farkas_error(multipliers)
+        if result.status is Status.UNBOUNDED and result.ray is not None:
+            found["dual_error"] = self.criterion.ray_error(result.ray)
+        if not self._has_numbers(result):
+            return found
+        found["violation"] = self.criterion.violation(c).relative
+        if truth and truth.has_optimum:
+            found["error"] = self.criterion.error(c)
+            found["coefficient_error"] = share(norm(c - truth.coefficients), truth.size)
+            if result.status is Status.SOLVED and multipliers is not None:
+                found["dual_error"] = self.criterion.dual_error(c, multipliers)
         return found
 
-    def _farkas_error(self, y: Array) -> float:
-        """How far y is from y >= 0 and B'y = 0, beside its terms. Infinite unless b'y > 0."""
-        form = self._form
-        B, b, lengths = form.B, form.b, scaled_row_norms(form.B)
-        # A row 0 >= b has no length. It counts as one that would need a c of the usual size.
-        present = lengths > 0
-        size = np.abs(b[present] / lengths[present]).max(initial=norm(form.unwhiten(form.g))) or 1.0
-        lengths = np.where(present, lengths, np.maximum(b, 0.0) / size)
-        y = y / np.abs(y).max(initial=0.0)
-        kept = np.maximum(y, 0.0)
-        if not kept @ b > 0:
-            return math.inf
-        terms = np.abs(y) @ lengths
-        return float(max(ratio(norm(kept @ B), terms), ratio((kept - y) @ lengths, terms)))
-
-    def _quality(self, c: Array) -> dict[str, float]:
-        problem = self.problem
-        if len(c) != problem.shape[1] or not np.isfinite(c).all():
+    @np.errstate(all="ignore")
+    def _other_measures(self, result: Result) -> dict[str, float]:
+        problem, c = self.problem, result.coefficients
+        if not self._has_numbers(result):
             return {}
-        with np.errstate(all="ignore"):
-            fit = problem.quality(c) if isinstance(problem, Approximation) else {}
-            return {"objective": problem.objective(c)} | fit
+        fit = problem.quality(c) if isinstance(problem, Approximation) else {}
+        residuals = self.criterion.residuals(c, result.multipliers)
+        return {"objective": problem.objective(c)} | fit | residuals
 
     def rows(self, solver: str, outcome: Outcome, tolerances: tuple[float, ...]) -> list[dict]:
         """One row of the results table for each tolerance that the answers are judged at."""
         result, truth = outcome.result, self.truth
         answers = [(each, self._errors(each)) for each in (result, *outcome.repeated)]
-        measures = answers[0][1] | self._quality(result.coefficients)
+        measures = answers[0][1] | self._other_measures(result)
         rows = []
         for tolerance in tolerances:
-            threshold = max(tolerance, truth.resolution) if truth else tolerance
+            threshold = truth.allowed(tolerance)[0] if truth else tolerance
             finding, detail = outcome.failure, result.message
             if not outcome.failure:
                 finding, detail = self._first_finding(answers, tolerance)
@@ -149,12 +118,12 @@ class Judge:
             row |= {"repeats": 0 if outcome.failure else len(outcome.repeated) or 1}
             row |= {"truth": truth.source if truth else "none"}
             row |= dict(zip("KNC", self.problem.shape, strict=True))
-            rows.append(row | {"found_by": result.found_by})
+            rows.append(row | {"found_by": result.found_by, "started_from": result.started_from})
         return rows
 
     def _first_finding(
         self, answers: list[tuple[Result, dict[str, float]]], tolerance: float
-    ) -> tuple[str, str]:
+    ) -> Finding:
         """Every answer that was timed has to pass, but for one that merely met a pause."""
         for repeat, (result, found) in enumerate(answers):
             finding, detail = self._finding(result, found, tolerance)
@@ -170,81 +139,68 @@ class Judge:
             return "timed out", f"timed out on {late} of its {len(answers) - 1} timed repeats"
         return "", ""
 
-    def remark_on_scale(self) -> str:
-        """What to add to a finding on the data as given, if their sizes may be its cause."""
-        form, remarks = self._form, []
-        rows = self._row_lengths[self._row_lengths > 0]
-        size = norm(form.f) or np.abs(form.b).max(initial=0.0) or 1.0
-        if not 1 / _BADLY_SCALED < size < _BADLY_SCALED:
-            remarks.append(f"the data were of size {_decade(size)}")
-        for name, lengths in (("rows of B", rows), ("columns of A", form.column_norms)):
-            ends = lengths.min(initial=1.0), lengths.max(initial=1.0)
-            if ends[0] < 1 / _BADLY_SCALED or ends[1] > _BADLY_SCALED:
-                least, most = _decade(lengths.min()), _decade(lengths.max())
-                span = least if least == most else f"{least} to {most}"
-                remarks.append(f"the {name} were of size {span}")
-        return f" ({', and '.join(remarks)})" if remarks else ""
-
-    def _finding(
-        self, result: Result, found: dict[str, float], tolerance: float
-    ) -> tuple[str, str]:
-        """The kind of fault and its description, or two empty strings."""
-        truth = self.truth
-        unnoticed = "; the problem is infeasible" if truth and not truth.feasible else ""
+    def _finding(self, result: Result, found: dict[str, float], tolerance: float) -> Finding:
+        truth, lack = self.truth, ""
+        if truth and not truth.has_optimum:
+            lack = "unbounded" if truth.feasible else "infeasible"
+        unnoticed = lack and f"; the problem is {lack}"
         if result.status is Status.TIME_LIMIT:
             return "timed out", f"timed out after {result.seconds:.3g} s{unnoticed}"
         if result.status in (Status.ITERATION_LIMIT, Status.FAILED):
             return "gave up", f"gave up: {result.message}{unnoticed}"
         if truth is None:
             return "unjudged", "no answer to this problem could be certified, so none is judged"
-        allowed, allowed_otherwise = truth.allowed(tolerance)
-        if result.status is Status.INFEASIBLE:
-            return self._finding_on_infeasibility(found["dual_error"], allowed)
+        if result.status is not Status.SOLVED:
+            return _finding_on_proof(result.status, lack, found["dual_error"], tolerance)
         c = result.coefficients
         if not np.isfinite(c).all():
             return "NaN", f"{np.sum(~np.isfinite(c))} of {len(c)} coefficients are NaN or infinite"
-        if not truth.feasible:
+        if lack == "infeasible":
             return "missed infeasibility", (
                 "claimed a solution, but the problem is infeasible (a Farkas vector proves it); "
                 f"the answer breaks a constraint by {found['violation']:.1e} relative"
             )
-        if not found["violation"] <= allowed_otherwise:
-            slack = self.problem.slack(c)
-            row = int(np.argmin(ratio(slack, self._row_lengths)))
-            return "infeasible", (
-                f"infeasible by {found['violation']:.1e} relative: "
-                f"row {row} of Bc >= b falls short by {-slack[row]:.3g}"
-            )
-        if not found["error"] <= allowed:
+        if lack:
+            words = "claimed a solution, but the problem is unbounded (a ray proves it)"
+            return "missed unboundedness", words
+        return self._finding_on_solution(c, found, truth, tolerance)
+
+    def _finding_on_solution(
+        self, c: Array, found: dict[str, float], truth: Truth, tolerance: float
+    ) -> Finding:
+        allowed_error, allowed_violation = truth.allowed(tolerance)
+        if not found["violation"] <= allowed_violation:
+            words = self.criterion.violation(c).words
+            return "infeasible", f"infeasible by {found['violation']:.1e} relative: {words}"
+        if not found["error"] <= allowed_error:
             objective = self.problem.objective(c)
             excess = objective - self.problem.objective(truth.coefficients)
             return "not optimal", (
                 f"feasible but not optimal: {found['error']:.1e} from the optimum, relative; "
                 f"objective {objective:.10g} is off by {excess:.1e}"
             )
-        if found["objective_error"] > allowed_otherwise:
-            return "not optimal", (
-                f"near the optimum, but its objective {self.problem.objective(c):.10g} is off by "
-                f"{found['objective_error']:.1e}, relative"
-            )
-        if found["dual_error"] > allowed:
+        if found["dual_error"] > allowed_error:
             return "wrong multipliers", (
                 f"c is right, but the multipliers miss the KKT conditions by "
-                f"{found['dual_error']:.1e}; they must have λ >= 0 and A'(Ac - f) = B'λ"
-            )
-        return "", ""
-
-    def _finding_on_infeasibility(self, farkas_error: float, allowed: float) -> tuple[str, str]:
-        if self.truth and self.truth.feasible:
-            return "wrongly infeasible", "said infeasible, but the problem has a certified solution"
-        if farkas_error > max(allowed, _ROUGH_FARKAS):
-            miss = "" if farkas_error == math.inf else f", and miss that by {farkas_error:.1e}"
-            return "wrong multipliers", (
-                "rightly said infeasible, but the multipliers are no Farkas vector: "
-                f"they must have y >= 0, B'y = 0 and b'y > 0{miss}"
+                f"{found['dual_error']:.1e}; they must have {self.criterion.optimality}"
             )
         return "", ""
 
 
-def _decade(size: float) -> str:
-    return f"1e{round(math.log10(size))}"
+def _finding_on_proof(claim: Status, lack: str, error: float, tolerance: float) -> Finding:
+    """On a claim of `infeasible` or `unbounded`. `lack` says which the problem is, if either."""
+    if claim != lack:
+        fact = f"is {lack}" if lack else "has a certified solution"
+        return f"wrongly {claim}", f"said {claim}, but the problem {fact}"
+    if not error > max(tolerance, _ROUGH_PROOF):
+        return "", ""
+    miss = "" if error == math.inf else f", and miss that by {error:.1e}"
+    if claim is Status.UNBOUNDED:
+        return "wrong ray", (
+            "rightly said unbounded, but the entries of d are no ray: they must have Pd = 0 and "
+            f"q'd < 0, with Ad heading for no side{miss}"
+        )
+    return "wrong multipliers", (
+        "rightly said infeasible, but the multipliers are no Farkas vector: "
+        f"they must have y >= 0, B'y = 0 and b'y > 0{miss}"
+    )

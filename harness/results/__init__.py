@@ -4,12 +4,22 @@ from .cache import cache_folder, digest, load_arrays, save_arrays, source_digest
 from .changes import JITTER, SLOWER_BY, Changes, changes, read_table
 from .parameters import Parameter, varied, with_parameters, without
 from .provenance import environment, provenance
-from .ranking import LEVELS, credited, performance_ratios, shift, standings
+from .ranking import (
+    CANNOT_TAKE,
+    LEVELS,
+    credited,
+    passes_qpbenchmark,
+    performance_ratios,
+    shift,
+    standings,
+    taken_by_all,
+)
 from .specs import expand, settings_of, split_solvers, split_spec
 from .store import Record, Row, Store, as_table, flattened, load_results
 from .tables import csv_text, duration, write_csv
 
 __all__ = [
+    "CANNOT_TAKE",
     "JITTER",
     "LEVELS",
     "SLOWER_BY",
@@ -30,6 +40,7 @@ __all__ = [
     "flattened",
     "load_arrays",
     "load_results",
+    "passes_qpbenchmark",
     "performance_ratios",
     "provenance",
     "read_table",
@@ -40,6 +51,7 @@ __all__ = [
     "split_solvers",
     "split_spec",
     "standings",
+    "taken_by_all",
     "varied",
     "with_parameters",
     "without",

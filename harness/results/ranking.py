@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LEVELS = (1e-3, 1e-6, 1e-9)
+CANNOT_TAKE = "cannot take"  # the finding of a problem that a solver was never given
 
 
 def credited(rows: "pd.DataFrame") -> "pd.Series":
@@ -45,17 +46,30 @@ def shift(rows: "pd.DataFrame") -> float:
 def standings(rows: "pd.DataFrame", time_limit: float) -> "pd.DataFrame":
     """Solvers at one tolerance, best first: by problems passed, then by shifted geometric mean.
 
-    In that mean a failure counts as the time limit.
+    In that mean a failure counts as the time limit. So does a problem that a solver cannot take,
+    or it would gain by refusing the hard ones. `taken_by_all` gives the other view.
     """
     s, times = shift(rows), _times(rows).clip(upper=time_limit)
     counted = rows.assign(
         passed=credited(rows),
         false_solved=false_claims(rows, "solved"),
-        false_infeasible=false_claims(rows, "infeasible"),
+        false_infeasible=false_claims(rows, "infeasible") | false_claims(rows, "unbounded"),
+        taken=rows["finding"] != CANNOT_TAKE,
     )
-    table = counted.groupby("solver")[["passed", "false_solved", "false_infeasible"]].sum()
+    table = counted.groupby("solver")[["passed", "false_solved", "false_infeasible", "taken"]].sum()
     table["problems"] = len(times)
     table["success_percent"] = 100 * table["passed"] / len(times)
     table["mean_seconds"] = np.exp(np.log(times + s).mean()) - s
     table["relative"] = table["mean_seconds"] / table["mean_seconds"].min()
     return table.sort_values(["passed", "mean_seconds"], ascending=[False, True]).reset_index()
+
+
+def taken_by_all(rows: "pd.DataFrame") -> "pd.DataFrame":
+    """The rows of the problems that every solver takes."""
+    return rows[~rows["problem"].isin(rows["problem"][rows["finding"] == CANNOT_TAKE])]
+
+
+def passes_qpbenchmark(rows: "pd.DataFrame") -> "pd.Series":
+    """Its test: a claim of `solved`, and three absolute residuals within the tolerance."""
+    residuals = rows[["primal_residual", "dual_residual", "duality_gap"]].astype(float)
+    return (rows["status"] == "solved") & residuals.le(rows["tolerance"], axis=0).all(axis=1)

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...problems import Problem
-from ...problems.files import QuadraticProgram
+from ...problems import Problem, QuadraticProgram
 from ...problems.polynomial import Approximation
 from ...solvers import Result, Status
 from ..judging import Truth
@@ -15,8 +14,11 @@ def portable(problem: Problem) -> Problem:
     """The problem in a class that every worker can unpickle."""
     if type(problem) in (Problem, Approximation, QuadraticProgram):
         return problem
-    arrays = problem.A, problem.f, problem.B, problem.b
-    return Problem(*arrays, problem.ridge, confine=problem.confine)
+    if isinstance(problem, QuadraticProgram):
+        parts = {name: getattr(problem, name) for name in ("r", "maximise", "equalities", "bounds")}
+        return QuadraticProgram(problem.P, problem.q, problem.G, problem.l, problem.u, **parts)
+    A, B = problem.stated_matrices()
+    return Problem(A, problem.f, B, problem.b, problem.ridge, confine=problem.confine)
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Perturbation:
         s, alpha = 1 + rng.uniform(0.03, 0.2), 1 + rng.uniform(1e-4, 1e-3)
         if isinstance(problem, Approximation) and problem.by_kernel:  # A and B are never formed
             return Perturbation(s)
+        if problem.sparse or isinstance(problem, QuadraticProgram):  # its bounds are rows of I
+            return Perturbation(s, alpha)
         sizes = np.abs(problem.B)
         pattern = ((sizes == 0) | (sizes == 1)).all()  # a solver for bounds may count on B = I
         return Perturbation(s, alpha, 1.0 if pattern else alpha)
@@ -50,7 +54,6 @@ class Perturbation:
             coefficients=truth.coefficients * self.s,
             size=truth.size * self.s,
             scale=truth.scale * self.s * self.alpha,
-            objective_scale=truth.objective_scale * (self.s * self.alpha) ** 2,
         )
 
     def undone(self, result: Result) -> Result:

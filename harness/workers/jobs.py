@@ -45,3 +45,4 @@ class Traits(NamedTuple):
     takes_tolerance: bool
     takes_max_iterations: bool
     stepwise: bool  # it shows its iterates
+    of_programs: bool = False  # it is a user's function of (P, q, A, l, u)

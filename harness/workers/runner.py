@@ -23,10 +23,14 @@ class Runner:
         self._yielding: set[Contender] = set()
         self._stopped = False
 
+    def traits(self, contender: Contender, limits: Limits) -> Traits:
+        """What its signature shows, without calling it."""
+        return self._load(contender, limits)[1]
+
     def load(self, contender: Contender, limits: Limits) -> Traits:
         """That a function returns a generator shows only when it is called."""
         self._warm_worker(contender, limits)
-        traits = self._load(contender, limits)[1]
+        traits = self.traits(contender, limits)
         if contender in self._yielding:
             return traits._replace(takes_max_iterations=True, stepwise=True)
         return traits

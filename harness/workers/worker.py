@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.core import event
 
-from ...problems import Problem
+from ...core import TooLargeError
+from ...problems import Problem, UnsupportedProblemError
 from ...solvers import (
     SHORT,
     Call,
@@ -28,7 +29,7 @@ from ...solvers import (
     solve,
 )
 from ..judging import Curve, Outcome, StoppingRule, failed_run, retimed
-from ..results import provenance
+from ..results import CANNOT_TAKE, provenance
 from .alarm import OFF_CLOCK_SECONDS, Alarm
 from .contenders import BadParameterError, Contender
 from .copies import Perturbation
@@ -95,7 +96,10 @@ class _Worker:
         except BaseException as error:
             ours = ValueError if contender.built_in else BadParameterError
             return str(error) if isinstance(error, ours) else _describe(error)
-        return Traits(entry.takes_tolerance, entry.takes_max_iterations, entry.stepwise)
+        of_programs = entry.function is not None and entry.prepare_program is not None
+        return Traits(
+            entry.takes_tolerance, entry.takes_max_iterations, entry.stepwise, of_programs
+        )
 
     def warm_up(self, contender: Contender, limits: Limits, grace: float) -> bool:
         """Let a user's function compile itself on a tiny problem. Returns whether it yields."""
@@ -117,6 +121,8 @@ class _Worker:
             outcome = self._timed(job, grace)
         except MalformedAnswerError as error:
             outcome = failed_run("malformed", str(error), time.perf_counter() - started)
+        except (UnsupportedProblemError, TooLargeError) as error:
+            outcome = failed_run(CANNOT_TAKE, f"cannot take this problem: {error}")
         except MemoryError as error:
             outcome = failed_run("out of memory", f"ran out of memory: {error}")
         except BaseException as error:

@@ -1,12 +1,12 @@
 """Take checked arrays out of a file by name, and keep track of those that nobody took."""
 
-import math
 from typing import Any
 
 import numpy as np
 
-from ...core import Array, real_array, require_memory
-from .constraints import INFINITE, Rows, settle_zero_rows
+from ...core import Array, Matrix, real_array, real_matrix
+from ..constraints import INFINITE
+from .constraints import FileRows, settle_zero_rows
 from .containers import Loaders
 from .notes import listed
 
@@ -101,7 +101,7 @@ class Arrays:
         value = np.reshape(value, 1) if np.ndim(value) == 0 else value
         return real_array(name, value, 1, infinite=infinite)
 
-    def matrix(self, name: str, columns: int | None = None) -> Array:
+    def matrix(self, name: str, columns: int | None = None) -> Matrix:
         """Where the number of columns is known, a vector of that length is one row."""
         value = self._required(name)
         if columns is not None and np.ndim(value) < 2 and np.prod(np.shape(value)) == columns:
@@ -110,7 +110,7 @@ class Arrays:
             raise ValueError(
                 f"there are {columns} variables but {name} has {np.shape(value)[1]} columns"
             )
-        return real_array(name, value, 2)
+        return real_matrix(name, value)
 
     def side(self, name: str, sign: int, huge: float = INFINITE) -> Array:
         """A lower (sign -1) or upper (sign 1) side, which is infinite from `huge` on."""
@@ -128,31 +128,33 @@ class Constraints:
     def __init__(self, file: Arrays, n: int, notes: list[str], huge: float = INFINITE) -> None:
         self.file, self.n, self.notes, self.huge = file, n, notes, huge
 
-    def rows(self, *choices: str, sign: int) -> Rows:
+    def rows(self, *choices: str, sign: int) -> FileRows:
         """A matrix with a lower (sign -1) or an upper (sign 1) side."""
         names = self.file.given(*choices)
         if not names:
             return self._no_rows()
-        G = self._matrix(names[0])
-        side, free = self._side(names[1], sign, names[0], G), np.full(len(G), -sign * np.inf)
-        return self._settled(Rows(G, side, free) if sign < 0 else Rows(G, free, side), names[0])
+        G = self.file.matrix(names[0], self.n)
+        side, free = self._side(names[1], sign, names[0], G), np.full(G.shape[0], -sign * np.inf)
+        return self._settled(
+            FileRows(G, side, free) if sign < 0 else FileRows(G, free, side), names[0]
+        )
 
-    def two_sided(self, choice: str) -> Rows:
+    def two_sided(self, choice: str) -> FileRows:
         names = self.file.given(choice)
         if not names:
             return self._no_rows()
         matrix, lower, upper = names
-        G = self._matrix(matrix)
-        rows = Rows(G, self._side(lower, -1, matrix, G), self._side(upper, 1, matrix, G))
+        G = self.file.matrix(matrix, self.n)
+        rows = FileRows(G, self._side(lower, -1, matrix, G), self._side(upper, 1, matrix, G))
         return self._settled(rows, matrix)
 
     def equalities(self, *choices: str) -> tuple[Array, Array] | None:
         names = self.file.given(*choices)
         if not names:
             return None
-        E, e = self._matrix(names[0]), self.file.vector(names[1])
+        E, e = self.file.matrix(names[0], self.n), self.file.vector(names[1])
         _check_length(names[0], E, names[1], e)
-        rows = self._settled(Rows(E, e, e), names[0])
+        rows = self._settled(FileRows(E, e, e), names[0])
         return E, np.where(e > 0, rows.lower, rows.upper)
 
     def bounds(self, spread: bool = True) -> tuple[Array, Array] | None:
@@ -171,25 +173,20 @@ class Constraints:
             sides.append(side)
         return (sides[0], sides[1]) if np.isfinite(sides).any() else None
 
-    def _no_rows(self) -> Rows:
-        return Rows(np.zeros((0, self.n)), np.zeros(0), np.zeros(0))
+    def _no_rows(self) -> FileRows:
+        return FileRows(np.zeros((0, self.n)), np.zeros(0), np.zeros(0))
 
-    def _matrix(self, name: str) -> Array:
-        shape = np.shape(self.file.take(name))
-        require_memory(3 * math.prod(shape), f"{name}, of shape {shape}, as dense constraints")
-        return self.file.matrix(name, self.n)
-
-    def _side(self, name: str, sign: int, matrix: str, G: Array) -> Array:
+    def _side(self, name: str, sign: int, matrix: str, G: Matrix) -> Array:
         side = self.file.side(name, sign, self.huge)
         _check_length(matrix, G, name, side)
         return side
 
-    def _settled(self, rows: Rows, matrix: str) -> Rows:
+    def _settled(self, rows: FileRows, matrix: str) -> FileRows:
         if "posipoly_format" in self.file:  # an export must give back exactly what was saved
             return rows
         return settle_zero_rows(rows, lambda i: f"row {i} of {matrix}", self.notes)
 
 
-def _check_length(matrix: str, G: Array, name: str, side: Array) -> None:
-    if len(side) != len(G):
-        raise ValueError(f"{matrix} has {len(G)} rows but {name} has {len(side)} entries")
+def _check_length(matrix: str, G: Matrix, name: str, side: Array) -> None:
+    if len(side) != G.shape[0]:
+        raise ValueError(f"{matrix} has {G.shape[0]} rows but {name} has {len(side)} entries")

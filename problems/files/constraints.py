@@ -5,39 +5,40 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import EPS, Array
+from ...core import EPS, Array, Matrix, is_sparse, stack_rows
+from ..constraints import INFINITE
 from .notes import listed
 
-INFINITE = 1e19  # files write infinity as about 1e20, or as 1e30
 _ROUND_OFF = 100 * EPS  # of a side that was computed, relative to the numbers around it
 
 
-class Rows(NamedTuple):
+class FileRows(NamedTuple):
     """lower <= Gx <= upper."""
 
-    G: Array
+    G: Matrix
     lower: Array
     upper: Array
 
-    def one_sided(self) -> tuple[Array, Array]:
+    def one_sided(self) -> tuple[Matrix, Array]:
         """B and b of Bx >= b: the finite lower sides, then the negatives of the finite upper."""
         below, above = self.lower > -INFINITE, self.upper < INFINITE
-        B = np.vstack([self.G[below], -self.G[above]])
+        B = stack_rows([self.G[below], -self.G[above]])
         return B, np.concatenate([self.lower[below], -self.upper[above]])
 
 
-def settle_zero_rows(rows: Rows, name: Callable[[int], str], notes: list[str]) -> Rows:
+def settle_zero_rows(rows: FileRows, name: Callable[[int], str], notes: list[str]) -> FileRows:
     """Drop each row of zeros that misses its side by round-off, and name those that miss by more.
 
     A dropped row stays as 0 >= 0, so that the multipliers of the others keep their places. Medians
     set the scale of round-off, so that one huge side cannot excuse a real conflict.
     """
     G, lower, upper = rows
-    zero = ~G.any(axis=1)
+    zero = abs(G).sum(axis=1) == 0
     miss = np.where(zero, np.maximum(lower, -upper), 0.0)
     if not (miss > 0).any():
         return rows
-    scale = max(_typical(G), _typical(np.concatenate([lower[~zero], upper[~zero]]))) or 1.0
+    entries, sides = G.data if is_sparse(G) else G, np.concatenate([lower[~zero], upper[~zero]])
+    scale = max(_typical(entries), _typical(sides)) or 1.0
     slight = (miss > 0) & (miss <= _ROUND_OFF * scale)
     for chosen, verdict in (
         (slight, "which is round-off, so it is dropped"),
@@ -52,7 +53,7 @@ def settle_zero_rows(rows: Rows, name: Callable[[int], str], notes: list[str]) -
         np.where(slight & (lower > 0), 0, lower),
         np.where(slight & (upper < 0), 0, upper),
     )
-    return Rows(G, lower, upper)
+    return FileRows(G, lower, upper)
 
 
 def _typical(numbers: Array) -> float:

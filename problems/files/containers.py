@@ -12,6 +12,7 @@ from ...core import require_memory
 
 # Each array is loaded when it is asked for, so that one which no problem uses cannot do harm.
 Loaders = dict[str, Callable[[], Any]]
+SPARSE_PARTS = ("data", "row", "col", "shape")  # in an .npz file, as "P.data" and so on
 
 _PICKLED_NONE_ENDS = ["EMPTY_LIST", "NONE", "APPEND", "TUPLE", "BUILD", "STOP"]
 _PICKLE_MEMOS = ("MEMOIZE", "PUT", "BINPUT", "LONG_BINPUT")
@@ -29,7 +30,23 @@ def npz_arrays(stream: BinaryIO) -> Loaders:
         if name in loaders:
             raise ValueError(f"it holds two arrays called {name}")
         loaders[name] = partial(_npy_array, archive, member, name)
+    for name in [name.removesuffix(".shape") for name in loaders if name.endswith(".shape")]:
+        if name not in loaders and all(f"{name}.{part}" in loaders for part in SPARSE_PARTS):
+            parts = [loaders.pop(f"{name}.{part}") for part in SPARSE_PARTS]
+            loaders[name] = partial(_sparse_matrix, name, *parts)
     return loaders
+
+
+def _sparse_matrix(name: str, *parts: Callable[[], Any]) -> Any:
+    from scipy.sparse import coo_array
+
+    data, row, col, shape = (load() for load in parts)
+    try:
+        if any(index.dtype.kind not in "iu" for index in (row, col, shape)):
+            raise TypeError("its row, col and shape must be integers")
+        return coo_array((data, (row, col)), shape=tuple(shape.tolist()))
+    except (TypeError, ValueError, AttributeError) as error:
+        raise ValueError(f"its sparse matrix {name} is damaged ({error})") from None
 
 
 def _npy_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> Any:
@@ -45,7 +62,7 @@ def _npy_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> 
         raise ValueError(f"its array {name} is truncated or damaged ({error})") from None
     raise ValueError(
         f"{name} is a pickled object, and those are never loaded; "
-        "save a sparse matrix with .toarray(), or in a .mat file"
+        "save a sparse matrix with .toarray(), in a .mat file, or with write_problem"
     )
 
 

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Array
+from ...core import Array, Matrix, by_rows, is_sparse, stack_rows, unit_rows
 from ..problem import Problem
+from ..quadratic import QuadraticProgram
 from .arrays import Arrays, Constraints
-from .constraints import Rows
+from .constraints import FileRows
 from .containers import Loaders
 from .notes import listed
-from .quadratic import QuadraticProgram, check_size
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Reader = Callable[[Arrays, list[str]], Problem]
 
 
@@ -94,7 +94,7 @@ def _lsqlin(file: Arrays, notes: list[str]) -> Problem:
 def _quadprog(file: Arrays, notes: list[str]) -> Problem:
     """MATLAB: x'Hx / 2 + f'x with Ax <= b."""
     H, f = _objective(file, "H", "f")
-    if np.abs(H - H.T).max() > 1e-10 * np.abs(H).max():
+    if abs(H - H.T).max() > 1e-10 * abs(H).max():
         notes.append("H is not symmetric, so (H + H')/2 takes its place, as in quadprog")
     _matlab_solver(file, "quadprog")
     parts = Constraints(file, len(f), notes)
@@ -118,8 +118,12 @@ def _quadratic(file: Arrays, notes: list[str]) -> Problem:
             notes.append("A and b mean Ax = b, as in qpsolvers; for Ax <= b, call them G and h")
     if file.has("G", "h") or not blocks:
         blocks.append(parts.rows("G h", sign=1))
-    rows = Rows(*(np.concatenate(part) for part in zip(*blocks, strict=True)))
-    for name, size in (("n", len(q)), ("m", len(rows.G))):  # the Maros-Meszaros files state these
+    matrices, *sides = zip(*blocks, strict=True)
+    rows = FileRows(stack_rows(list(matrices)), *map(np.concatenate, sides))
+    for name, size in (
+        ("n", len(q)),
+        ("m", len(rows.lower)),
+    ):  # the Maros-Meszaros files state these
         if file.equals(name, size):
             file.take(name)
     return _program(
@@ -133,19 +137,19 @@ def _quadratic(file: Arrays, notes: list[str]) -> Problem:
     )
 
 
-def _design(file: Arrays, matrix: str, vector: str) -> tuple[Array, Array]:
+def _design(file: Arrays, matrix: str, vector: str) -> tuple[Matrix, Array]:
     A, f = file.matrix(matrix), file.vector(vector)
-    if len(A) != len(f):
-        raise ValueError(f"{matrix} has {len(A)} rows but {vector} has {len(f)} entries")
+    if A.shape[0] != len(f):
+        raise ValueError(f"{matrix} has {A.shape[0]} rows but {vector} has {len(f)} entries")
     return A, f
 
 
-def _objective(file: Arrays, matrix: str, vector: str) -> tuple[Array, Array]:
-    """An empty linear term is zero. The size is checked before a sparse matrix is made dense."""
+def _objective(file: Arrays, matrix: str, vector: str) -> tuple[Matrix, Array]:
+    """Either term is zero if it is empty."""
     if file.take(matrix) is None:
-        raise ValueError(f"P is singular: {matrix} is empty, so there is no quadratic term")
+        q = file.vector(vector)
+        return by_rows((len(q), len(q))), q
     n = max(np.shape(file.take(matrix)), default=1)
-    check_size(n, 0)
     P = file.matrix(matrix, 1 if n == 1 else None)
     q = np.zeros(n) if file.take(vector) is None else file.vector(vector)
     if P.shape != (len(q), len(q)):
@@ -153,15 +157,17 @@ def _objective(file: Arrays, matrix: str, vector: str) -> tuple[Array, Array]:
     return P, q
 
 
-def _program(file: Arrays, P: Array, q: Array, r: float, rows: Rows, **constraints: Any) -> Problem:
+def _program(
+    file: Arrays, P: Matrix, q: Array, r: float, rows: FileRows, **constraints: Any
+) -> Problem:
     """A ridge is a penalty of ridge |x|² / 2, so it lowers an objective that is maximised."""
-    check_size(len(q), len(rows.G))
     ridge, maximise = file.number("ridge", 0.0), bool(file.flag("maximise"))
     if ridge < 0:
         raise ValueError(f"ridge must be at least 0, not {ridge:g}")
     if ridge:
-        P = P + (-ridge if maximise else ridge) * np.eye(len(P))
-    return QuadraticProgram(P, q, r, rows, maximise, **constraints)
+        identity = unit_rows(np.arange(len(q)), len(q)) if is_sparse(P) else np.eye(len(q))
+        P = P + (-ridge if maximise else ridge) * identity
+    return QuadraticProgram(P, q, *rows, r=r, maximise=maximise, **constraints)
 
 
 def _matlab_solver(file: Arrays, *known: str) -> str:

@@ -27,13 +27,25 @@ def is_problem_file(spec: str) -> bool:
     return Path(spec).suffix.lower() in _SUFFIXES + _PACKED or os.sep in spec
 
 
+def problem_files(folder: str) -> list[Path]:
+    """Those in a folder and the folders within it, by name. A note names any other files."""
+    every = sorted(path for path in Path(folder).rglob("*") if path.is_file())
+    every = [path for path in every if not any(p[0] == "." for p in path.relative_to(folder).parts)]
+    found = [path for path in every if path.suffix.lower() in _SUFFIXES + _PACKED]
+    if not found:
+        raise ValueError(f"{folder}: no file in this folder ends in one of {listed(_SUFFIXES)}")
+    if others := [path.name for path in every if path not in set(found)]:
+        warnings.warn(f"{folder}: not problem files: {listed(others)}", FileNote, stacklevel=2)
+    return found
+
+
 def open_problem(spec: str) -> Problem:
     """A problem file, or a registered problem."""
     return read_problem(spec) if is_problem_file(spec) else get_problem(spec)
 
 
 def read_problem(path: str | os.PathLike[str]) -> Problem:
-    """Read a least-squares problem or a strictly convex QP from `.npz`, `.mat`, `.qps` or `.mps`.
+    """Read a least-squares problem or a convex QP from `.npz`, `.mat`, `.qps` or `.mps`.
 
     The arrays may be named as in posipoly, OSQP, qpsolvers, or MATLAB's lsqlin and quadprog. A part
     of the file that is not used is named in a warning. A file that cannot be read with one meaning

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ...core import TooLargeError, atomic_writer
+from ...core import TooLargeError, atomic_writer, is_sparse
 from ..problem import Problem
+from ..quadratic import QuadraticProgram
+from .containers import SPARSE_PARTS
 from .layouts import FORMAT_VERSION
 from .notes import FileNote
-from .quadratic import QuadraticProgram
 
 _MAT_LIMIT = 2**31  # bytes in one variable
 
@@ -34,7 +35,9 @@ def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bo
     else:
         K, N, C = problem.shape
         try:
-            _check_fits(suffix, max(K, C) * N)  # before the arrays are formed
+            _check_fits(
+                suffix, 0 if problem.sparse else max(K, C) * N
+            )  # before the arrays are formed
             arrays = _least_squares(problem)
         except TooLargeError as error:
             if problem.confine is False:
@@ -44,11 +47,20 @@ def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bo
     arrays["posipoly_format"] = FORMAT_VERSION
     with atomic_writer(path) as stream:
         if suffix == ".npz":
-            np.savez(stream, **arrays)
+            np.savez(stream, **_in_parts(arrays))
         else:
             import scipy.io
 
             scipy.io.savemat(stream, arrays, oned_as="column")
+
+
+def _in_parts(arrays: dict[str, Any]) -> dict[str, Any]:
+    """With each sparse matrix as the arrays of its coordinate form, since nothing is pickled."""
+    parts = {name: value for name, value in arrays.items() if not is_sparse(value)}
+    for name in arrays.keys() - parts.keys():
+        matrix = arrays[name].tocoo()
+        parts |= {f"{name}.{part}": getattr(matrix, part) for part in SPARSE_PARTS}
+    return parts
 
 
 def _check_fits(suffix: str, entries: int) -> None:
@@ -57,15 +69,15 @@ def _check_fits(suffix: str, entries: int) -> None:
 
 
 def _least_squares(problem: Problem) -> dict[str, Any]:
-    B, b = problem.inequalities
-    arrays = {"A": problem.A, "f": problem.f, "B": B, "b": b, "ridge": problem.ridge}
+    (A, _), (B, b) = problem.stated_matrices(), problem.stated_inequalities()
+    arrays = {"A": A, "f": problem.f, "B": B, "b": b, "ridge": problem.ridge}
     confine = {} if problem.confine is None else {"confine": problem.confine}
     return arrays | _equalities_and_bounds(problem) | confine
 
 
 def _quadratic(problem: QuadraticProgram) -> dict[str, Any]:
     arrays = {"P": problem.P, "q": problem.q, "r": problem.r}
-    arrays |= dict(zip("Alu", problem.rows, strict=True))
+    arrays |= {"A": problem.G, "l": problem.l, "u": problem.u}
     sense = {"maximise": True} if problem.maximise else {}
     return arrays | _equalities_and_bounds(problem) | sense
 

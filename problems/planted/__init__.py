@@ -1,7 +1,7 @@
 """Generated problems whose answer is known by construction."""
 
-from .generator import CORNER_NAMES, PLANTED_NAMES, Planted
+from .generator import CORNER_NAMES, PLANTED_NAMES, Planted  # noqa: I001  (in the order of listing)
+from .far import KINDS as FAR_KINDS
+from .programs import PROGRAM_NAMES
 
-from .far import KINDS as FAR_KINDS  # isort: skip  (it registers its problems second)
-
-__all__ = ["CORNER_NAMES", "FAR_KINDS", "PLANTED_NAMES", "Planted"]
+__all__ = ["CORNER_NAMES", "FAR_KINDS", "PLANTED_NAMES", "PROGRAM_NAMES", "Planted"]

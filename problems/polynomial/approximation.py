@@ -60,9 +60,6 @@ class Approximation(Problem):
         """Whether c may leave the row space of A."""
         return bool(self.ridge) or not self.confine
 
-    def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_arrays"}
-
     @cached_property
     def _arrays(self) -> tuple[Array, Array]:
         K, N, C = self.shape

@@ -5,7 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from ...harness.results import credited, duration, shift, standings
+from ...harness.results import (
+    credited,
+    duration,
+    passes_qpbenchmark,
+    shift,
+    standings,
+    taken_by_all,
+)
 from ..style import embedded, styled, write_page
 from . import figures
 from .scaling import Scaling, Series, scalings
@@ -26,7 +33,7 @@ def write_comparison(
     """
     levels = {t: table[table["tolerance"] == t] for t in sorted(set(table["tolerance"]))[::-1]}
     solvers = list(table["solver"].unique())
-    styles = figures.styles_of(solvers)
+    styles, common = figures.styles_of(solvers), taken_by_all(levels[tolerance])
     with styled():
         pictures = {
             "profiles": embedded(figures.profiles(levels, styles)),
@@ -47,15 +54,41 @@ def write_comparison(
         tolerance=tolerance,
         level=figures.level,
         time_limit=time_limit,
-        levels=[
-            (t, shift(rows), standings(rows, time_limit).to_dict("records"))
-            for t, rows in levels.items()
-        ],
+        levels=[(t, *_standings(rows, time_limit)) for t, rows in levels.items()],
+        common=_standings(common, time_limit) if 0 < len(common) < len(levels[tolerance]) else None,
+        from_peers=list(dict.fromkeys(table["started_from"][table["started_from"] != ""])),
+        refiners=set(table["solver"][table["started_from"] != ""]),
+        verdicts=_two_verdicts(table),
         times=_times(levels[tolerance]),
         failures=_failures(table, subject),
         provenance=provenance,
         **pictures,
     )
+
+
+def _standings(rows: pd.DataFrame, time_limit: float) -> tuple[float, list[dict[str, Any]]]:
+    return shift(rows), standings(rows, time_limit).to_dict("records")
+
+
+def _two_verdicts(table: pd.DataFrame) -> dict[str, Any] | None:
+    """Ours beside qpbenchmark's, over the answers to QPs that have its three residuals."""
+    rows = table[table["duality_gap"].notna() & (table["status"] == "solved")]
+    if rows.empty:
+        return None
+    rows = rows.assign(theirs=passes_qpbenchmark(rows))
+    rows = rows.assign(
+        only_ours=rows["passed"] & ~rows["theirs"], only_theirs=rows["theirs"] & ~rows["passed"]
+    )
+    counts = rows.groupby(["tolerance", "solver"])[
+        ["passed", "theirs", "only_ours", "only_theirs"]
+    ].sum()
+    differing = rows[rows["passed"] != rows["theirs"]]
+    return {
+        "counts": counts.sort_index(ascending=[False, True]).reset_index().to_dict("records"),
+        "rows": differing.sort_values(["passed", "error"], ascending=[True, False]).to_dict(
+            "records"
+        ),
+    }
 
 
 def _growth_pictures(scaling: Scaling) -> list[str]:
@@ -77,6 +110,7 @@ def _times(rows: pd.DataFrame) -> dict[str, dict[str, tuple[str, str]]]:
                 duration(row["seconds"]),
                 "best" if row["seconds"] == best[row["problem"]] else "",
             )
+            cell = cell[0] + " ‡" * bool(row["started_from"]), cell[1]
         else:
             cell = row["finding"] or f"left to {row['found_by']}", "missed"
         cells.setdefault(row["problem"], {})[row["solver"]] = cell

@@ -4,18 +4,35 @@ The paper's variable is u = -αλ. In λ its constant α cancels, and its step �
 L is H's largest eigenvalue. The gradient Hλ - r is the slack Bc - b of the matching c.
 """
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
 from scipy.linalg import blas
 
-from ...core import EPS, Array, matvec, row_norms, upper_gram
+from ...core import EPS, Array, inner, matvec, row_norms, upper_gram
 from ...problems.canonical import Canonical
 from .screening import Screen
 
-_ROW_SPREAD = 100.0
+ROW_SPREAD = 100.0
 SCREEN_FROM = 1e5  # entries of W
+
+
+Map = Callable[[Array], Array]
+
+
+class Saddle(NamedTuple):
+    """The primal-dual form, in any orthonormal coordinates for c."""
+
+    times_B: Map
+    times_B_transposed: Map
+    coordinates: Map  # of coefficients,
+    coefficients: Map  # and back
+    prox: Callable[[Array, float], Array]  # (c, t) -> that of t times the objective, at c
+    squared_norm: float  # of B
+    convexity: float  # the least eigenvalue of K
 
 
 class Dual:
@@ -26,7 +43,7 @@ class Dual:
         self.W = form.whiten(form.B)
         self.lengths = row_norms(self.W)
         self.factors = np.ones(len(self.W))
-        if self.lengths.max() > _ROW_SPREAD * self.lengths[self.lengths > 0].min():
+        if self.lengths.max() > ROW_SPREAD * self.lengths[self.lengths > 0].min():
             self.factors = 1 / np.where(self.lengths > 0, self.lengths, 1.0)
             self.W *= self.factors[:, None]
             self.lengths *= self.factors
@@ -60,6 +77,48 @@ class Dual:
     def coefficients(self, lam: Array) -> Array:
         return self.form.unwhiten(self.form.g + self.combine(lam))
 
+    def change_of_coefficients(self, change: Array) -> Array:
+        """That comes of this change of λ."""
+        return self.form.unwhiten(self.combine(change))
+
+    def slack(self, c: Array) -> Array:
+        return matvec(self.form.B, c) * self.factors - self.b
+
+    @cached_property
+    def row_lengths(self) -> Array:
+        """Of B's rows, as they are scaled here."""
+        return row_norms(self.form.B) * self.factors
+
+    def resolvent(self) -> Callable[[Array, float], Array]:
+        """(x, γ) -> prox of γG at x = (I + γH)⁻¹(x + γr), for any γ from one eigendecomposition."""
+        values, vectors = scipy.linalg.eigh(self.small_gram(), lower=False, driver="evd")
+        values = np.maximum(values, 0.0)
+
+        def solve(x: Array, gamma: float) -> Array:
+            return matvec(vectors, matvec(vectors.T, x) / (1 + gamma * values))
+
+        def prox(x: Array, gamma: float) -> Array:
+            x = x + gamma * self.r
+            if self.tall:  # Woodbury's identity
+                return x - gamma * matvec(self.W, solve(matvec(self.W.T, x), gamma))
+            return solve(x, gamma)
+
+        return prox
+
+    def saddle(self) -> Saddle:
+        """In the eigenvectors of K = A'A, where the prox of the objective is a division."""
+        form = self.form
+        values, vectors = scipy.linalg.eigh(upper_gram(form.R.T), lower=False, driver="evd")
+        K, z = np.maximum(values, 0.0), matvec(vectors.T, matvec(form.A.T, form.f))
+        B = inner(form.B, vectors.T) * self.factors[:, None]
+        return Saddle(
+            *(partial(matvec, B), partial(matvec, B.T)),
+            *(partial(matvec, vectors.T), partial(matvec, vectors)),
+            prox=lambda c, t: (c + t * z) / (1 + t * K),
+            squared_norm=_squared_norm(B),
+            convexity=K[0],
+        )
+
     @property
     def tall(self) -> bool:
         """More constraints than variables, so that H is singular."""
@@ -75,7 +134,7 @@ class Dual:
     def lipschitz(self) -> float:
         if min(self.W.shape) <= 128:
             return float(scipy.linalg.eigvalsh(self.small_gram(), lower=False)[-1])
-        return largest_eigenvalue(self.W)
+        return _squared_norm(self.W)
 
     @cached_property
     def condition(self) -> float:
@@ -93,13 +152,18 @@ class Dual:
         return float(positive[0]) if len(positive) else self.lipschitz
 
 
-def largest_eigenvalue(M: Array) -> float:
-    """Of M'M, by Lanczos's method from a fixed start."""
+def _squared_norm(M: Array) -> float:
+    if M.shape[1] < 16:
+        return float(scipy.linalg.svdvals(M)[0] ** 2)
+    return largest_eigenvalue(lambda x: matvec(M.T, matvec(M, x)), M.shape[1], 1e-8)
+
+
+def largest_eigenvalue(times: Map, n: int, tolerance: float) -> float:
+    """Of a symmetric matrix of order n, by Lanczos's method from a fixed start."""
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    n = M.shape[1]
     if n < 16:
-        return float(scipy.linalg.svdvals(M)[0] ** 2)
-    operator = LinearOperator((n, n), lambda x: matvec(M.T, matvec(M, x)), dtype=float)
+        return float(scipy.linalg.eigvalsh([times(unit) for unit in np.eye(n)])[-1])
+    operator = LinearOperator((n, n), times, dtype=float)
     start = np.random.default_rng(0).standard_normal(n)
-    return float(eigsh(operator, 1, v0=start, tol=1e-8, return_eigenvectors=False)[0])
+    return float(eigsh(operator, 1, v0=start, tol=tolerance, return_eigenvectors=False)[0])

@@ -9,10 +9,9 @@ from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
-from ...core import Array, inner, matvec, positive_number, real_number, upper_gram, whole_number
-from .dual import Dual, largest_eigenvalue
+from ...core import Array, positive_number, real_number, whole_number
+from .dual import Dual
 
 
 class Iterate(NamedTuple):
@@ -96,23 +95,6 @@ def v_fista(dual: Dual, u: Array, *, condition: float | None = None) -> Iterator
     return _accelerated(dual, u, momentum=(root - 1) / (root + 1))
 
 
-def _resolvent(dual: Dual) -> Callable[[Array, float], Array]:
-    """(x, γ) -> prox of γG at x = (I + γH)⁻¹(x + γr), for any γ from one eigendecomposition."""
-    values, vectors = scipy.linalg.eigh(dual.small_gram(), lower=False, driver="evd")
-    values = np.maximum(values, 0.0)
-
-    def solve(x: Array, gamma: float) -> Array:
-        return matvec(vectors, matvec(vectors.T, x) / (1 + gamma * values))
-
-    def prox(x: Array, gamma: float) -> Array:
-        x = x + gamma * dual.r
-        if dual.tall:  # Woodbury's identity
-            return x - gamma * matvec(dual.W, solve(matvec(dual.W.T, x), gamma))
-        return solve(x, gamma)
-
-    return prox
-
-
 def _relaxation(value: float) -> float:
     if not 0 < real_number("relaxation", value) <= 2:
         raise ValueError(f"relaxation must be in (0, 2], not {value}")
@@ -124,7 +106,7 @@ def douglas_rachford(
 ) -> Iterator[Iterate]:
     """p⁺ = p + relaxation (prox_γG(2u - p) - u), u⁺ = max(p⁺, 0), with γ = step / L."""
     relaxation, gamma = _relaxation(relaxation), positive_number("step", step) / dual.lipschitz
-    prox, p = _resolvent(dual), u
+    prox, p = dual.resolvent(), u
     while True:
         yield Iterate(u)
         p = p + relaxation * (prox(2 * u - p, gamma) - u)
@@ -139,7 +121,7 @@ def tuned_douglas_rachford(dual: Dual, u: Array, *, relaxation: float = 1.6) -> 
     a time, and ever more rarely; p is rebuilt so that u and the slack it encodes carry over.
     """
     relaxation, gamma = _relaxation(relaxation), 1 / dual.lipschitz
-    prox, p, due = _resolvent(dual), u, 2
+    prox, p, due = dual.resolvent(), u, 2
     for k in count():
         yield Iterate(u)
         p = p + relaxation * (prox(2 * u - p, gamma) - u)
@@ -152,21 +134,15 @@ def tuned_douglas_rachford(dual: Dual, u: Array, *, relaxation: float = 1.6) -> 
 
 
 def pdhg(dual: Dual, u: Array, *, alpha: float = 100.0) -> Iterator[Iterate]:
-    """Accelerated PDHG on the primal-dual form, from τ = η = 1 / |B|, with μ = α λ_min(K).
-
-    It runs in the eigenvectors of K = A'A, where the prox of α|Ac - f|² / 2 is a division.
-    """
-    form, alpha = dual.form, positive_number("alpha", alpha)
-    values, vectors = scipy.linalg.eigh(upper_gram(form.R.T), lower=False, driver="evd")
-    K, z = alpha * np.maximum(values, 0.0), alpha * matvec(vectors.T, matvec(form.A.T, form.f))
-    B = inner(form.B, vectors.T) * dual.factors[:, None]
-    tau = eta = 1 / math.sqrt(largest_eigenvalue(B))
-    c = extrapolated = matvec(vectors.T, dual.coefficients(u))
+    """Accelerated PDHG on the primal-dual form, from τ = η = 1 / |B|, with μ = α λ_min(K)."""
+    alpha, form = positive_number("alpha", alpha), dual.saddle()
+    tau = eta = 1 / math.sqrt(form.squared_norm)
+    c = extrapolated = form.coordinates(dual.coefficients(u))
     u = alpha * u
     while True:
-        yield Iterate(u / alpha, coefficients=matvec(vectors, c))
-        u = np.maximum(u - tau * (matvec(B, extrapolated) - dual.b), 0.0)
-        c_next = (c + eta * (matvec(B.T, u) + z)) / (1 + eta * K)
-        theta = 1 / math.sqrt(1 + 2 * K[0] * eta)
+        yield Iterate(u / alpha, coefficients=form.coefficients(c))
+        u = np.maximum(u - tau * (form.times_B(extrapolated) - dual.b), 0.0)
+        c_next = form.prox(c + eta * form.times_B_transposed(u), eta * alpha)
+        theta = 1 / math.sqrt(1 + 2 * alpha * form.convexity * eta)
         eta, tau = theta * eta, tau / theta
         c, extrapolated = c_next, c_next + theta * (c_next - c)

@@ -1,20 +1,27 @@
 """Outside QP solvers, one adapter to a file."""
 
 from .adapter import Peer
+from .clarabel import CLARABEL
 from .cvxpy import CVXPY_CLARABEL, CVXPY_OSQP
 from .daqp import DAQP
+from .highs import HIGHS
 from .osqp import OSQP
 from .piqp import PIQP
 from .proxqp import PROXQP
+from .qp import csc, least_squares_qp
 from .qpsolvers import through_qpsolvers
 
 __all__ = [
+    "CLARABEL",
     "CVXPY_CLARABEL",
     "CVXPY_OSQP",
     "DAQP",
+    "HIGHS",
     "OSQP",
     "PIQP",
     "PROXQP",
     "Peer",
+    "csc",
+    "least_squares_qp",
     "through_qpsolvers",
 ]

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from ...core import positive_number, unknown
+from ...problems import Problem, Program, QuadraticProgram
 from ...problems.canonical import Canonical
 from ..clock import Call, Clock
 from ..options import Monitor, Options
 from ..result import Result, Status
-from .qp import build_qp, is_factor, is_sparse
+from .qp import QP, is_factor, laid_out, least_squares_qp, mostly_zeros, stored
 
 Adapter = Callable[..., Call]  # of a QP, the options, the clock, and any of the library's own
 _SPARSE_FROM = 60  # variables
@@ -66,35 +67,50 @@ class Peer:
         n, A, B = len(problem.g), problem.A, problem.B
         if problem.reduced:  # the factor has been paid for
             return "whitened"
-        structured = is_sparse(B) or np.count_nonzero(B) <= 2 * len(B)
+        structured = mostly_zeros(B) or np.count_nonzero(B) <= 2 * len(B)
         takes_sparse = "sparse" in self.storage
         if takes_sparse and n >= _SPARSE_FROM and structured:
-            return "sparse" if is_sparse(A) or is_factor(A) else "dense"
+            return "sparse" if mostly_zeros(A) or is_factor(A) else "dense"
         if problem.diagonal or (n >= self.whiten_from and (n >= _LARGE or not structured)):
             return "whitened"
         return "dense"
 
-    def prepare(
-        self,
-        problem: Canonical,
-        options: Options,
-        clock: Clock,
-        _: Monitor,
-        /,
-        *,
-        form: str,
-        margin: float = 1e-3,
-        **own_options: Any,
-    ) -> Call:
-        sparse = form == "sparse" or "dense" not in self.storage
-        qp = build_qp(problem, sparse=sparse, box=self.takes_box)
-        tighter = options._replace(tolerance=max(options.tolerance * margin, 1e-13))
+    def stated_layout(self, problem: Problem, parameters: dict[str, Any]) -> str:
+        """For a problem that it gets as it was stated."""
+        if (asked := parameters.get("form", "best")) != "best":
+            return asked
+        sparse = problem.sparse or "dense" not in self.storage
+        if isinstance(problem, QuadraticProgram) and len(problem.q) >= _SPARSE_FROM:
+            sparse = sparse or (mostly_zeros(problem.P) and mostly_zeros(problem.rows().G))
+        return "sparse" if sparse and "sparse" in self.storage else "dense"
 
+    def _is_sparse(self, form: str) -> bool:
+        return form == "sparse" or "dense" not in self.storage
+
+    def prepare(
+        self, problem: Canonical, options: Options, clock: Clock, _: Monitor, /, **parameters: Any
+    ) -> Call:
+        sparse = self._is_sparse(parameters.pop("form"))
+        qp = least_squares_qp(problem, sparse=sparse, box=self.takes_box)
+        return self._call(qp, options, clock, **parameters)
+
+    def prepare_program(
+        self, program: Program, options: Options, clock: Clock, _: Monitor, /, **parameters: Any
+    ) -> Call:
+        sparse = self._is_sparse(parameters.pop("form", "sparse"))
+        P, q, facts = stored(program.P, sparse), program.q, {"definite": program.definite}
+        qp = laid_out(lambda: (P, q), program.rows, sparse=sparse, box=self.takes_box, **facts)
+        return self._call(qp, options, clock, **parameters)
+
+    def _call(
+        self, qp: QP, options: Options, clock: Clock, /, margin: float = 1e-3, **own_options: Any
+    ) -> Call:
         def by_row(result: Result) -> Result:
             if result.multipliers is not None:
                 result.multipliers = qp.multipliers(result.multipliers)
             return result
 
+        tighter = options._replace(tolerance=max(options.tolerance * margin, 1e-13))
         return self.adapter(qp, tighter, clock, **own_options).then(by_row)
 
 
@@ -102,7 +118,7 @@ def seconds_left(clock: Clock) -> float:
     return min(max(clock.seconds_left, 1e-6), 1e9)
 
 
-def unfinished_status(clock: Clock, steps: int | None = None, limit: int = 0) -> Status:
+def unfinished_status(clock: Clock, steps: int | None = None, limit: float = 0) -> Status:
     """For a peer that has no answer. Near one, a limit is often reported as an inaccuracy."""
     if clock.late:
         return Status.TIME_LIMIT

@@ -10,6 +10,7 @@ from ..clock import Call, Clock
 from ..options import Options
 from ..result import Result, Status
 from .adapter import WHITEN_FROM, Peer, peer_message, seconds_left, unfinished_status
+from .clarabel import CLARABEL_STEPS, CLARABEL_TOLERANCES
 from .osqp import osqp_settings
 from .qp import QP
 
@@ -29,7 +30,7 @@ def _cvxpy(qp: QP, clock: Clock, solver: str, settings: dict[str, Any]) -> Call:
 
     def run() -> Any:
         x, (P, q) = cp.Variable(qp.variables), qp.quadratic()
-        objective = cp.quad_form(x, cp.psd_wrap(P)) / 2 + q @ x
+        objective = cp.quad_form(x, cp.psd_wrap(P)) / 2 + q @ x if P.nnz else q @ x
         constraints = [relation(G @ x, side) for G, side, relation in blocks]
         problem = cp.Problem(cp.Minimize(objective), constraints)
         clock.end_setup()
@@ -49,6 +50,7 @@ def _cvxpy(qp: QP, clock: Clock, solver: str, settings: dict[str, Any]) -> Call:
         status = {
             cp.OPTIMAL: Status.SOLVED,
             cp.INFEASIBLE: Status.INFEASIBLE,
+            cp.UNBOUNDED: Status.UNBOUNDED,
             cp.USER_LIMIT: Status.TIME_LIMIT if clock.late else Status.ITERATION_LIMIT,
         }.get(problem.status, unfinished_status(clock, steps, settings["max_iter"]))
         signed = None
@@ -67,8 +69,11 @@ def _with_osqp(qp: QP, options: Options, clock: Clock) -> Call:
 
 
 def _with_clarabel(qp: QP, options: Options, clock: Clock) -> Call:
-    settings = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), options.tolerance)
-    limits = {"max_iter": options.max_iterations or 500, "time_limit": seconds_left(clock)}
+    settings = dict.fromkeys(CLARABEL_TOLERANCES, options.tolerance)
+    limits = {
+        "max_iter": options.max_iterations or CLARABEL_STEPS,
+        "time_limit": seconds_left(clock),
+    }
     return _cvxpy(qp, clock, "CLARABEL", settings | limits)
 
 

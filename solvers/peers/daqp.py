@@ -14,6 +14,7 @@ from .qp import QP
 _STATUSES = {
     1: Status.SOLVED,
     -1: Status.INFEASIBLE,
+    -3: Status.UNBOUNDED,
     -4: Status.ITERATION_LIMIT,
     -6: Status.INFEASIBLE,  # its equalities conflict
     -7: Status.TIME_LIMIT,
@@ -30,6 +31,8 @@ def _daqp(qp: QP, options: Options, clock: Clock) -> Call:
     rows = qp.G, upper, lower, np.where(lower == upper, 5, 0).astype(np.intc)
     settings: dict[str, Any] = {"primal_tol": options.tolerance}
     settings["iter_limit"] = options.max_iterations or 1_000_000
+    if not qp.definite:  # it then needs its proximal rounds
+        settings |= {"eps_prox": 1e-4, "eta_prox": options.tolerance}
     if clock.limit < math.inf:
         settings["time_limit"] = seconds_left(clock)
 

@@ -1,5 +1,6 @@
 """OSQP, an ADMM method."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from .qp import QP
 _STATUSES = {
     "solved": Status.SOLVED,
     "primal infeasible": Status.INFEASIBLE,
+    "dual infeasible": Status.UNBOUNDED,
     "maximum iterations reached": Status.ITERATION_LIMIT,
     "run time limit reached": Status.TIME_LIMIT,
 }
@@ -46,7 +48,10 @@ def _osqp(qp: QP, options: Options, clock: Clock) -> Call:
         status = _STATUSES.get(words, unfinished_status(clock, steps, settings["max_iter"]))
         y = found.prim_inf_cert if status is Status.INFEASIBLE else found.y
         x, y = np.array(found.x, float), np.array(y, float)
-        return Result(status, x, -y, steps, peer_message("OSQP", status, words))
+        result = Result(status, x, -y, steps, peer_message("OSQP", status, words))
+        if status is Status.UNBOUNDED:
+            return replace(result, coefficients=np.array(found.dual_inf_cert, float)).as_ray()
+        return result
 
     return Call(run, read)
 

@@ -14,6 +14,7 @@ PIQP_TOLERANCES = ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap
 PIQP_STATUSES = {
     "PIQP_SOLVED": Status.SOLVED,
     "PIQP_PRIMAL_INFEASIBLE": Status.INFEASIBLE,
+    "PIQP_DUAL_INFEASIBLE": Status.UNBOUNDED,
     "PIQP_MAX_ITER_REACHED": Status.ITERATION_LIMIT,
 }
 
@@ -23,8 +24,8 @@ def _piqp(qp: QP, options: Options, clock: Clock) -> Call:
     import piqp
 
     equal, stored = qp.lower == qp.upper, csc if qp.sparse else np.asfortranarray
-    rows = (stored(qp.G[equal]), qp.lower[equal])
-    rows += (stored(qp.G[~equal]), qp.lower[~equal], qp.upper[~equal])
+    rows = (stored(qp.G[equal]), qp.lower[equal]) if equal.any() else (None, None)
+    rows += (stored(qp.G[~equal] if equal.any() else qp.G), qp.lower[~equal], qp.upper[~equal])
     box = () if qp.box is None else (qp.box.lower, qp.box.upper)
     solver = piqp.SparseSolver() if qp.sparse else piqp.DenseSolver()
     for name in PIQP_TOLERANCES:

@@ -13,6 +13,7 @@ from .qp import QP, csc
 PROXQP_STATUSES = {
     "PROXQP_SOLVED": Status.SOLVED,
     "PROXQP_PRIMAL_INFEASIBLE": Status.INFEASIBLE,
+    "PROXQP_DUAL_INFEASIBLE": Status.UNBOUNDED,
     "PROXQP_MAX_ITER_REACHED": Status.ITERATION_LIMIT,
 }
 PROXQP_STEPS = 1000  # outer ones, each a Newton solve of its own

@@ -17,6 +17,7 @@ from ..clock import Call, Clock
 from ..options import Options
 from ..result import Result, Status
 from .adapter import WHITEN_FROM, Peer, peer_message, seconds_left, unfinished_status
+from .clarabel import CLARABEL_STATUSES, CLARABEL_STEPS, CLARABEL_TOLERANCES
 from .piqp import PIQP_STATUSES, PIQP_TOLERANCES
 from .proxqp import PROXQP_STATUSES, PROXQP_STEPS, proxqp_options
 from .qp import QP, csc
@@ -60,8 +61,8 @@ def _named_status(extras: Any) -> tuple[str, int]:
 
 _DIALECTS = {
     "clarabel": _Dialect(
-        _all("tol_gap_abs", "tol_gap_rel", "tol_feas"),
-        ("max_iter", 500),
+        _all(*CLARABEL_TOLERANCES),
+        ("max_iter", CLARABEL_STEPS),
         "time_limit",
         lambda extras: (str(extras["status"]), None),
     ),
@@ -85,8 +86,9 @@ _DIALECTS = {
 _STATUSES = {
     **PIQP_STATUSES,
     **PROXQP_STATUSES,
-    **dict.fromkeys(("infeasible", "primal infeasible", "PrimalInfeasible"), Status.INFEASIBLE),
-    "MaxIterations": Status.ITERATION_LIMIT,
+    **CLARABEL_STATUSES,
+    **dict.fromkeys(("infeasible", "primal infeasible"), Status.INFEASIBLE),
+    **dict.fromkeys(("unbounded", "dual infeasible"), Status.UNBOUNDED),
 }
 
 

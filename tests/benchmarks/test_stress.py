@@ -10,3 +10,4 @@ def test_no_status_is_wrong(root):
     assert set(outcomes) <= {"right", "failed"}
     assert outcomes.count("failed") <= 8
     assert {stress.outcome(seed, "far")[1] for seed in range(400)} == {"right"}
+    assert {stress.outcome(seed, "programs")[1] for seed in range(150)} == {"right"}

@@ -1,4 +1,4 @@
-"""MPS files with a quadratic objective (QPS), in the free or the fixed format.
+"""MPS files, with or without a quadratic objective (QPS), in the free or the fixed format.
 
 Where programs agree on what a construct means, it is read so. Where they differ, it is refused, or
 read by the format's original rule with a note. Either message names the line.
@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from ....core import Array, decode
-from ..constraints import INFINITE, Rows, settle_zero_rows
+from ....core import Matrix, decode, stack_rows, unit_rows
+from ...constraints import INFINITE
+from ...quadratic import QuadraticProgram
+from ..constraints import FileRows, settle_zero_rows
 from ..notes import listed
-from ..quadratic import QuadraticProgram, check_size
 from .lines import LineError, has_end
 from .sections import MAXIMISES, Entry, Sections
 
@@ -40,25 +41,34 @@ def _problem(file: Sections) -> QuadraticProgram:
     objective = _objective_row(file)
     places = {row: i for i, row in enumerate(r for r, k in file.rows.items() if k != "N")}
     m, n = len(places), len(file.columns)
-    check_size(n, m + n)
-    P, q, G = _hessian(file, objective), np.zeros(n), np.eye(m + n, n, -m)
+    if n == 0:
+        raise ValueError("it has no variables: its section COLUMNS is empty or missing")
+    P, q, entries = _hessian(file, objective), np.zeros(n), {}
     for (row, column), entry in file.linear.items():
         if row == objective:
             q[file.columns[column]] = entry.value
         elif row in places:
-            G[places[row], file.columns[column]] = entry.value
+            entries[places[row], file.columns[column]] = entry.value
+    G = stack_rows([_matrix(entries, m, n), unit_rows(np.arange(n), n)])
     lower, upper = np.array([*(_row_sides(file, row) for row in places), *_column_bounds(file)]).T
     names = list(places)
-    rows = settle_zero_rows(Rows(G, lower, upper), lambda i: f"row {names[i]!r}", file.notes)
+    rows = settle_zero_rows(FileRows(G, lower, upper), lambda i: f"row {names[i]!r}", file.notes)
     constant = file.sides["RHS"].get(objective, Entry(0.0, 0))
     if math.isinf(constant.value):
         raise LineError(constant.line, "the objective's constant is infinite")
     sense = file.settings.get("OBJSENSE")
     maximise = sense is not None and MAXIMISES[sense.fields[0].upper()]
     try:
-        return QuadraticProgram(P, q, 0.0 - constant.value, rows, maximise=maximise)
+        return QuadraticProgram(P, q, *rows, r=0.0 - constant.value, maximise=maximise)
     except ValueError as error:
         raise (sense.error(str(error)) if sense and maximise else error) from None
+
+
+def _matrix(entries: dict[tuple[int, int], float], rows: int, columns: int) -> Matrix:
+    from scipy.sparse import csr_array
+
+    places = np.array(list(entries), np.intp).reshape(-1, 2).T
+    return csr_array((np.fromiter(entries.values(), float), places), shape=(rows, columns))
 
 
 def _objective_row(file: Sections) -> str:
@@ -75,10 +85,11 @@ def _objective_row(file: Sections) -> str:
     return objective
 
 
-def _hessian(file: Sections, objective: str) -> Array:
+def _hessian(file: Sections, objective: str) -> Matrix:
     """QUADOBJ lists one triangle of P and QMATRIX both. Programs write QSECTION either way."""
+    n, P = len(file.columns), {}
     if not file.quadratic:
-        raise ValueError("P is singular: the file has no quadratic term")
+        return _matrix(P, n, n)
     heading = file.settings["quadratic"]
     if heading.fields not in ([], [objective]):
         row = heading.fields[0]
@@ -87,7 +98,6 @@ def _hessian(file: Sections, objective: str) -> Array:
         heading.section == "QSECTION"
         and any(a != b and (b, a) in file.quadratic for a, b in file.quadratic)
     )
-    P = np.zeros((len(file.columns),) * 2)
     for (a, b), entry in file.quadratic.items():
         mirror = file.quadratic.get((b, a))
         if whole and not math.isclose(entry.value, mirror.value if mirror else 0, rel_tol=1e-10):
@@ -104,7 +114,7 @@ def _hessian(file: Sections, objective: str) -> Array:
             )
         i, j = file.columns[a], file.columns[b]
         P[i, j] = P[j, i] = entry.value
-    return P
+    return _matrix(P, n, n)
 
 
 def _row_sides(file: Sections, row: str) -> tuple[float, float]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..constraints import INFINITE
+from ...constraints import INFINITE
 from ..notes import listed
 from .lines import QUADRATIC, Line, mps_lines
 

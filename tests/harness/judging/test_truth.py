@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from posipoly.harness import NoGroundTruthError, ground_truth
-from posipoly.harness.judging import truth
+from posipoly.harness.judging import least_squares_truth
 from posipoly.harness.judging.judge import Judge, Outcome
 from posipoly.harness.judging.kkt import conditions, is_farkas_vector
 from posipoly.problems import Problem, get_problem
@@ -56,7 +56,7 @@ def test_cached_by_content_and_a_damaged_cache_is_redone(tmp_path, monkeypatch):
     problem = bare(planted())
     expected = ground_truth(problem).coefficients
     with monkeypatch.context() as patch:
-        patch.setattr(truth, "_candidates", lambda *_: iter(()))
+        patch.setattr(least_squares_truth, "_candidates", lambda *_: iter(()))
         np.testing.assert_array_equal(ground_truth(bare(planted())).coefficients, expected)
         with pytest.raises(NoGroundTruthError):
             ground_truth(bare(planted(seed=1)))

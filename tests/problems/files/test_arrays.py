@@ -199,7 +199,6 @@ def test_small_integer_types_do_not_wrap_round(tmp_path):
         ({"A": np.eye(2), "f": [1, 1], "B": np.eye(2)}, "missing key 'b'"),
         ({k: v for k, v in QP.items() if k != "u"}, "missing key 'u'"),
         (QP | {"P": [[1, 2], [2, 1]]}, "indefinite"),
-        (QP | {"P": [[1, 1], [1, 1]]}, "singular"),
         (QP | {"P": [[2, 1], [0, 2]]}, "not symmetric"),
         (QP | {"l": [0, np.nan]}, r"l\[1\] is NaN"),
         (QP | {"q": np.array([{}, {}])}, "pickled"),
@@ -221,7 +220,8 @@ def test_small_integer_types_do_not_wrap_round(tmp_path):
         (LAYOUTS["lsqlin"] | LAYOUTS["quadprog"], "more than one objective"),
         (LAYOUTS["lsqlin"] | LAYOUTS["struct"], "A and b as well as Aineq and bineq"),
         (LAYOUTS["qpsolvers"] | REST, "A and b as well as Aeq and beq"),
-        (LAYOUTS["quadprog"] | {"H": []}, "H is empty"),
+        (LAYOUTS["quadprog"] | {"H": [], "f": []}, "f is empty"),
+        ({"P.data": [1], "P.row": [5], "P.col": [0], "P.shape": [1, 1], "q": [1]}, "P is damaged"),
     ],
 )
 def test_bad_arrays(tmp_path, arrays, message):
@@ -247,10 +247,6 @@ def test_maros_meszaros_optima(outside_data):
     files = [*outside_data.glob("qp/*.mat"), *outside_data.glob("qp/*.QPS")]
     assert {file.stem for file in files} == set(published)
     for file in files:
-        if file.stem == "LISWET1":
-            with pytest.raises(ValueError, match="size limit is 5,000 variables"):
-                read_problem(file)
-            continue
         problem = read_problem(file)
         result = solve(problem)
         assert result.status == "solved", file.name

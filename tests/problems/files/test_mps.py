@@ -197,7 +197,6 @@ def test_a_negative_upper_bound_keeps_a_lower_bound_that_is_given(read):
         (" z z 2\nENDATA\n", "", "truncated"),
         (" x y 1\n", " x y 5\n", "indefinite"),
         (" z z 2\n", " z z -2\n", "indefinite"),
-        (" z z 2\n", "", "singular"),
         (" rng gap 2", " rng gap 2,5", "line 15: '2,5' is not a number"),
         (" z gap 1", " z gap nan", "line 10: 'nan' is not a number"),
         (" z gap 1", " z gap 1e999", "line 10: '1e999' is infinite"),
@@ -269,8 +268,13 @@ def as_highs_reads(path):
     return highs, (half + np.tril(half, -1).T, lp.col_cost_, lp.offset_, G, *sides)
 
 
+def parts(problem):
+    P, G = (sparse.csr_array(matrix).toarray() for matrix in (problem.P, problem.G))
+    return P, problem.q, problem.r, G, problem.l, problem.u
+
+
 def assert_same_program(problem, arrays):
-    for ours, theirs in zip((problem.P, problem.q, problem.r, *problem.rows), arrays, strict=True):
+    for ours, theirs in zip(parts(problem), arrays, strict=True):
         np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-12)
 
 
@@ -315,7 +319,7 @@ def test_public_files_agree_with_highs_and_with_their_twins(outside_data, tmp_pa
         problem, twin = read_problem(file), read_problem(file.with_suffix(".mat"))
         (tmp_path / "p.mps").write_bytes(file.read_bytes())
         assert_same_program(problem, as_highs_reads(tmp_path / "p.mps")[1])
-        assert_same_program(problem, (twin.P, twin.q, twin.r, *twin.rows))
+        assert_same_program(problem, parts(twin))
 
 
 @pytest.mark.parametrize(

@@ -138,7 +138,10 @@ def test_a_users_function_is_ranked_on_the_peers_data(name):
     problem, seen = get_problem(name), []
     solve(problem, lambda *data: seen.extend(data) or "failed", referee=Referee(rescale=True))
     qp, _, _ = handed_over(problem, ("dense",), form="dense")
-    for given, ours in zip(seen, (qp.A, qp.f, qp.G, qp.lower), strict=True):
+    A, f, B, b = seen
+    for given, ours in zip(
+        (A.T @ A, -(f @ A), B, b), (*qp.quadratic(), qp.G, qp.lower), strict=True
+    ):
         np.testing.assert_array_equal(given, ours)
 
 

@@ -1,0 +1,75 @@
+"""Any problem as a sparse QP: minimise x'Px / 2 + q'x + r subject to lower <= Gx <= upper."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core import Array, Matrix, by_rows, stack_rows, unit_rows
+
+
+class Rows(NamedTuple):
+    """lower <= Gx <= upper, with the row of Bc >= b that stands for each side, or -1 for none.
+
+    A signed multiplier y belongs to a row of G, positive on its upper side: Px + q + G'y = 0.
+    """
+
+    G: Matrix
+    lower: Array
+    upper: Array
+    lower_rows: Array
+    upper_rows: Array
+
+    def signed(self, multipliers: Array) -> Array:
+        """From one multiplier for each row of B."""
+        padded = np.append(multipliers, 0.0)
+        return padded[self.upper_rows] - padded[self.lower_rows]
+
+    def one_sided(self, y: Array) -> Array:
+        """And back. What lies on a side that is absent counts, negated, on the other side."""
+        multipliers = np.zeros(self.size + 1)  # the last takes what belongs to no row
+        multipliers[self.lower_rows] = np.where(self.upper_rows < 0, -y, np.maximum(-y, 0.0))
+        multipliers[self.upper_rows] = np.where(self.lower_rows < 0, y, np.maximum(y, 0.0))
+        return multipliers[:-1] + 0.0
+
+    @property
+    def size(self) -> int:
+        """The number of rows of B."""
+        return int(max(self.lower_rows.max(initial=-1), self.upper_rows.max(initial=-1))) + 1
+
+
+class Program(NamedTuple):
+    """P is symmetric and positive semidefinite. It and G are sparse, and stored by rows."""
+
+    P: Matrix
+    q: Array
+    r: float
+    rows: Rows
+    definite: bool = False  # whether P is known to be
+
+
+def two_sided_rows(
+    G: Matrix,
+    lower: Array,
+    upper: Array,
+    equalities: tuple[Matrix, Array] | None = None,
+    bounds: tuple[Array, Array] | None = None,
+) -> Rows:
+    """G, then the equalities, then a row for each variable that has a bound.
+
+    The rows of B are numbered as a problem stacks them: within each of the three parts, first the
+    finite lower sides and then the finite upper ones.
+    """
+    parts = [(by_rows(G), lower, upper)]
+    if equalities is not None:
+        parts.append((equalities[0], equalities[1], equalities[1]))
+    if bounds is not None:
+        places = np.flatnonzero(np.isfinite(bounds[0]) | np.isfinite(bounds[1]))
+        parts.append((unit_rows(places, G.shape[1]), bounds[0][places], bounds[1][places]))
+    numbers, taken = [], 0
+    for side in (side for _, *sides in parts for side in sides):
+        finite = np.isfinite(side)
+        numbers.append(np.where(finite, taken + np.cumsum(finite) - 1, -1))
+        taken += np.count_nonzero(finite)
+    matrices, lowers, uppers = zip(*parts, strict=True)
+    sides = map(np.concatenate, (lowers, uppers, numbers[::2], numbers[1::2]))
+    return Rows(stack_rows(list(matrices)) if len(parts) > 1 else matrices[0], *sides)

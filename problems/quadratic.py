@@ -1,0 +1,236 @@
+"""The convex quadratic program (QP), which is least squares too if it is strictly convex."""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+
+from ..core import (
+    EPS,
+    Array,
+    Matrix,
+    by_rows,
+    dense,
+    entry_count,
+    real_array,
+    real_matrix,
+    real_number,
+    require_memory,
+    stack_rows,
+    truth_value,
+)
+from .canonical import Canonical
+from .constraints import checked_bounds, checked_equalities, checked_side, stacked
+from .definiteness import is_definite, negative_eigenvalue, unit_diagonal
+from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError, worth_keeping_sparse
+from .program import Program, Rows, two_sided_rows
+
+
+class QuadraticProgram(Problem):
+    """Minimise x'Px / 2 + q'x + r subject to l <= Ax <= u.
+
+    Parameters
+    ----------
+    P : array or sparse matrix, n x n
+        Symmetric and positive semidefinite, with both triangles. None or 0 gives a linear program.
+    q : array of n
+    A : array or sparse matrix, m x n, optional
+        The constraint matrix. It is kept as the attribute `G`.
+    l, u : arrays of m, or numbers, optional
+        The sides. One that is None, or of size 1e19 or more, is absent. They may be equal.
+    r : float
+    maximise : bool
+        Maximise instead. P must then be negative semidefinite.
+    equalities, bounds : optional
+        As for `Problem`.
+
+    Notes
+    -----
+    A QP is a `Problem`. Its `B` and `b` have a row for each finite side, first the lower ones and
+    then the upper, and a result has one multiplier for each; `row_multipliers` joins them. Its `A`
+    and `f` state the objective as least squares, with A'A = P and A'f = -q. Those need a definite P
+    and at most 5,000 variables. `A`, `f` and `B` are dense, and are made only when asked for.
+
+    Examples
+    --------
+    >>> from posipoly.solvers import solve
+    >>> qp = QuadraticProgram([[2, 0], [0, 0]], [0, 1], [[1, 1]], [1], None)
+    >>> solve(qp).coefficients
+    array([0.5, 0.5])
+    """
+
+    P: Matrix
+    q: Array
+    r: float
+    G: Matrix
+    l: Array  # noqa: E741
+    u: Array
+    maximise: bool
+    strictly_convex: bool
+    ridge = 0.0
+    _FIXED = (*Problem._FIXED, "f", "b", "ridge", "maximise", "strictly_convex", *"PqrGlu")
+
+    def __init__(
+        self,
+        P: Any,
+        q: Any,
+        A: Any = None,
+        l: Any = None,  # noqa: E741
+        u: Any = None,
+        *,
+        r: float = 0.0,
+        maximise: bool = False,
+        equalities: Any = None,
+        bounds: Any = None,
+    ) -> None:
+        self.q, self.r = real_array("q", q, 1), real_number("r", r)
+        self.maximise, n = truth_value("maximise", maximise), len(self.q)
+        if n == 0:
+            raise ValueError("q must have at least one entry")
+        linear = P is None or (np.isscalar(P) and P == 0)
+        self.P = by_rows((n, n)) if linear else real_matrix("P", P)
+        if self.P.shape != (n, n):
+            raise ValueError(f"q has {n} entries but P has shape {self.P.shape}")
+        if A is None and not (l is None and u is None):
+            raise ValueError("l and u are the sides of A; for the variables' own, give bounds")
+        self.G = np.zeros((0, n)) if A is None else real_matrix("A", A)
+        if self.G.shape[1] != n:
+            raise ValueError(f"q has {n} entries but A has {self.G.shape[1]} columns")
+        self.l, self.u = (checked_side(*given, self.G.shape[0]) for given in (("l", l), ("u", u)))
+        self.strictly_convex = _convexity(self._minimised(self.P), self.maximise)
+        entries = entry_count(self.P) + entry_count(self.G)
+        self.sparse = n > DENSE_LIMIT or worth_keeping_sparse(len(self.l) + n, n, entries)
+        self.dense_first = self.strictly_convex and not self.sparse
+        self._stack(equalities, bounds)
+
+    def _stack(self, equalities: Any, bounds: Any) -> None:
+        n, (below, above) = len(self.q), np.isfinite([self.l, self.u])
+        equalities = None if equalities is None else checked_equalities(equalities, n)
+        bounds = None if bounds is None else checked_bounds(bounds, n)
+        G = by_rows(self.G)
+        own = stack_rows([G[below], -G[above]]), np.concatenate([self.l[below], -self.u[above]])
+        B, b = stacked(own, equalities, bounds)
+        vars(self).update(_B=B, b=b, equalities=equalities, bounds=bounds, shape=(n, n, len(b)))
+        self._added_rows = len(b) - len(own[1])
+        vars(self).pop("_dense_B", None)
+
+    def _minimised(self, part: Any) -> Any:
+        return -part if self.maximise else part
+
+    @cached_property
+    def _least_squares(self) -> tuple[Array, Array]:
+        n = len(self.q)
+        if n > DENSE_LIMIT:
+            raise UnsupportedProblemError(
+                f"this QP has {n:,} variables, and as dense least squares its size limit is "
+                f"{DENSE_LIMIT:,} variables"
+            )
+        require_memory(6 * (len(self.b) + n) * n, f"a dense QP with {len(self.b):,} rows")
+        scaled, units = unit_diagonal(self._minimised(dense("P", self.P)))
+        scaled = (scaled + scaled.T) / 2
+        if not self.strictly_convex:  # that test is quick, and errs on the safe side
+            values = scipy.linalg.eigvalsh(scaled)
+            if (rank := np.sum(values > 4 * EPS * n * np.abs(values).max())) < n:
+                raise UnsupportedProblemError(
+                    f"P is singular (rank {rank} of {n}), and only strictly convex QPs can be "
+                    "written as least squares"
+                )
+        R = scipy.linalg.cholesky(scaled) * units
+        f = -scipy.linalg.solve_triangular(R, self._minimised(self.q), trans="T")
+        return np.ascontiguousarray(R), f
+
+    @property
+    def A(self) -> Array:
+        return self._least_squares[0]
+
+    @property
+    def f(self) -> Array:  # type: ignore[override]
+        return self._least_squares[1]
+
+    def row_multipliers(self, multipliers: Array) -> Array:
+        """A result's multipliers as y, with one entry for each row of l <= Ax <= u.
+
+        Parameters
+        ----------
+        multipliers : array
+            One for each row of `B`.
+
+        Returns
+        -------
+        array
+            Positive on an upper side and negative on a lower one, as in OSQP. Without `equalities`
+            and `bounds`, Px + q + A'y = 0.
+
+        Examples
+        --------
+        >>> from posipoly.solvers import solve
+        >>> qp = QuadraticProgram([[1]], [-3], [[1]], 0, 1)
+        >>> qp.row_multipliers(solve(qp).multipliers)
+        array([2.])
+        """
+        own = self.split_multipliers(multipliers).inequalities
+        return two_sided_rows(self.G, self.l, self.u).signed(own)
+
+    def objective(self, coefficients: Array) -> float:
+        """x'Px / 2 + q'x + r, as it was stated."""
+        x = np.asarray(coefficients)
+        return float(x @ (self.P @ x / 2 + self.q) + self.r)
+
+    def fitted(self, coefficients: Array) -> Array:
+        return self.A @ coefficients
+
+    def quadratic(self) -> tuple[Matrix, Array, float]:
+        P = by_rows(self._minimised(self.P))
+        return by_rows((P + P.T) / 2), self._minimised(self.q), self._minimised(self.r)
+
+    def rows(self) -> Rows:
+        return two_sided_rows(self.G, self.l, self.u, self.equalities, self.bounds)
+
+    def program(self, quadratic: tuple[Matrix, Array, float] | None = None) -> Program:
+        return Program(*(quadratic or self.quadratic()), self.rows(), self.strictly_convex)
+
+    def from_arrays(self) -> Callable[[], Problem]:
+        """No peer checks that a QP is convex, so that check is on no clock. Factoring P is."""
+        fresh = copy(self)
+        return lambda: fresh
+
+    def scaled(self, optimum: float, objective: float, rows: float) -> Problem:
+        assert rows == 1
+        other, weight = copy(self), objective**2
+        P, q, r = self.P * weight, self.q * (weight * optimum), self.r * weight * optimum**2
+        vars(other).update(P=P, q=q, r=r, l=self.l * optimum, u=self.u * optimum)
+        vars(other).update(b=self.b * optimum, **self._scaled_parts(optimum))
+        return other
+
+    def canonical(self) -> Canonical:
+        return replace(super().canonical(), constant=self._minimised(self.r))
+
+    def _content(self) -> tuple[Matrix, ...]:
+        """Stored results report the objective, so its constant and its sense count too."""
+        return by_rows(self.P), self.q, self._B, self.b, np.array([self.r, self.maximise])
+
+
+def _convexity(P: Matrix, negated: bool) -> bool:
+    """Whether P is definite. It is refused unless it is symmetric and semidefinite."""
+    scaled = unit_diagonal(P)[0]
+    if abs(scaled - scaled.T).max() > 1e-10:
+        raise ValueError("P is not symmetric; if only one triangle is stored, fill in the other")
+    scaled = (scaled + scaled.T) / 2
+    if is_definite(scaled):
+        return True
+    if share := -negative_eigenvalue(scaled):
+        fault = (
+            "it maximises, but P has a positive"
+            if negated
+            else "P is indefinite: it has a negative"
+        )
+        advice = "; if rounded data are the cause, add a ridge" if share < 1e-4 else ""
+        raise ValueError(
+            f"{fault} eigenvalue, {share:.1e} times the largest in size, so the QP is not "
+            f"convex{advice}"
+        )
+    return False

@@ -1,0 +1,145 @@
+"""The dual of a sparse, strictly convex QP. H = BP⁻¹B' is applied through a sparse factor of P."""
+
+import math
+from collections.abc import Callable
+from functools import cache, cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ...core import EPS, Array, Matrix, by_rows
+from ...problems import Program, UnsupportedProblemError
+from ..certificate import SMALLEST_SHARE, row_wise_violation
+from ..clock import Clock
+from ..sparse import KKTSystem, by_qdldl, refine
+from .dual import ROW_SPREAD, Map, Saddle, largest_eigenvalue
+
+_LANCZOS = 1e-3  # its accuracy. On a long chain the largest eigenvalues crowd together
+_WITNESS_FACTORS = 6
+
+
+def _inverse(P: Matrix) -> Map:
+    diagonal = P.diagonal()
+    return (lambda x: x / diagonal) if P.nnz == len(diagonal) else by_qdldl(P)
+
+
+def _largest(times: Map, n: int) -> float:
+    """From above, since a step must not be too long."""
+    return (1 + 2 * _LANCZOS) * largest_eigenvalue(times, n, _LANCZOS)
+
+
+class SparseDual:
+    """It serves the methods as `Dual` does. A row's length in H is judged by P's diagonal."""
+
+    condition = 1 / EPS  # H is too large for its eigenvalues, so it counts as singular
+
+    def __init__(self, program: Program) -> None:
+        if not program.definite:
+            raise UnsupportedProblemError(
+                "P is singular, and the paper's methods work on the dual, which needs its inverse"
+            )
+        self.program, rows = program, program.rows
+        numbers = np.append(rows.lower_rows, rows.upper_rows)
+        order = np.argsort(numbers)[np.count_nonzero(numbers < 0) :]
+        B = sparse.vstack([rows.G, -rows.G], format="csr")[order]
+        lengths = np.sqrt(B.power(2) @ (1 / program.P.diagonal()))
+        self.factors = np.ones(len(order))
+        if lengths.max(initial=0.0) > ROW_SPREAD * lengths[lengths > 0].min(initial=np.inf):
+            self.factors = 1 / np.where(lengths > 0, lengths, 1.0)
+        self.B = by_rows(sparse.diags_array(self.factors) @ B)
+        self.b = np.append(rows.lower, -rows.upper)[order] * self.factors
+        self.row_lengths = np.sqrt(self.B.power(2).sum(axis=1))
+        self._transposed, self._solve = by_rows(self.B.T), _inverse(program.P)
+        self._unconstrained = self._solve(-program.q)
+        self.r = -self.slack(self._unconstrained)
+
+    def change_of_coefficients(self, change: Array) -> Array:
+        return self._solve(self._transposed @ change)
+
+    def coefficients(self, lam: Array) -> Array:
+        return self._unconstrained + self.change_of_coefficients(lam)
+
+    def slack(self, c: Array) -> Array:
+        return self.B @ c - self.b
+
+    def gradient(self, lam: Array) -> Array:
+        return self.B @ self.change_of_coefficients(lam) - self.r
+
+    def gradients(self, u: Array, gradient: Array, u_next: Array) -> tuple[Array, Array]:
+        return gradient, self.gradient(u_next)
+
+    @cached_property
+    def lipschitz(self) -> float:
+        if not self.B.nnz:
+            return 1.0
+        return _largest(lambda lam: self.B @ self.change_of_coefficients(lam), len(self.b))
+
+    def least_curvature(self, rows: Array) -> float:
+        raise UnsupportedProblemError("it steers by the eigenvalues of a dense matrix")
+
+    def resolvent(self) -> Callable[[Array, float], Array]:
+        """By Woodbury's identity, with a factor of [P B'; B -I/γ]."""
+
+        @cache
+        def inverse(gamma: float) -> Map:
+            corner = -sparse.eye_array(len(self.b)) / gamma
+            return by_qdldl(sparse.block_array([[self.program.P, self.B.T], [self.B, corner]]))
+
+        def prox(x: Array, gamma: float) -> Array:
+            n = len(self.program.q)
+            return -inverse(gamma)(np.append(np.zeros(n), x / gamma + self.r))[n:]
+
+        return prox
+
+    def saddle(self) -> Saddle:
+        """Its prox needs a new factor at each step, unless P is diagonal."""
+        P, q, n = self.program.P, self.program.q, len(self.program.q)
+        identity, (B, transposed) = sparse.eye_array(n, format="csr"), (self.B, self._transposed)
+        return Saddle(
+            *(B.dot, transposed.dot, np.asarray, np.asarray),
+            prox=lambda c, t: _inverse(identity + t * P)(c - t * q),
+            squared_norm=_largest(lambda c: transposed @ (B @ c), n) if B.nnz else 1.0,
+            convexity=1 / _largest(self._solve, n),
+        )
+
+
+class SparseCertificate:
+    """The witness is the optimum itself, refined from a nearly feasible iterate's active rows."""
+
+    def __init__(self, dual: SparseDual, tolerance: float, clock: Clock) -> None:
+        self.dual, self.tolerance, self.clock = dual, tolerance, clock
+        self.worth_a_witness = math.sqrt(tolerance)
+        self.optimum: Array | None = None
+
+    def certified(self, c: Array, lam: Array, slack: Array | None) -> tuple[Array, Array] | None:
+        """The answer and its multipliers, if they are within the tolerance."""
+        dual, (P, q, r, rows, _) = self.dual, self.dual.program
+        multipliers = lam * dual.factors
+        violation = row_wise_violation(dual.B, dual.b, c)
+        vanishes = np.abs(c).max() <= SMALLEST_SHARE * self.tolerance * self._start_size
+        if self.optimum is None and (violation <= self.worth_a_witness or vanishes):
+            self.worth_a_witness = violation / 4
+            self.optimum = self._witness(np.append(c, rows.signed(multipliers)))
+        if (best := self.optimum) is None:
+            return None
+        if vanishes and not np.abs(best).max() > EPS * self._start_size:
+            return best, multipliers
+        step, curvature = c - best, best @ (P @ best)
+        parts = np.array([curvature / 2, q @ best, r])
+        objective = max(abs(parts.sum()), SMALLEST_SHARE * np.abs(parts).sum())
+        near = step @ (P @ step) <= self.tolerance**2 * curvature
+        level = abs(step @ (P @ (best + step / 2) + q)) <= self.tolerance * objective
+        return (c, multipliers) if near and level and violation <= self.tolerance else None
+
+    @cached_property
+    def _start_size(self) -> float:
+        return float(np.abs(self.dual.coefficients(np.zeros(len(self.dual.b)))).max())
+
+    @cached_property
+    def _system(self) -> KKTSystem:
+        return KKTSystem(self.dual.program)
+
+    def _witness(self, z: Array) -> Array | None:
+        system = self._system
+        point = refine(system, z / system.units, self.tolerance, self.clock, _WITNESS_FACTORS)[0]
+        return None if point is None else (point * system.units)[: system.n]

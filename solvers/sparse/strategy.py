@@ -1,0 +1,173 @@
+"""Start from a peer's answer and refine it, or else prove that there is no optimum.
+
+No peer's status is believed. It only says what to try first.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...core import QUIET, Array, by_rows, stack_rows
+from ...problems import Program, Rows, two_sided_rows
+from ..certificate import ROUND_OFF
+from ..clock import Clock
+from ..options import Monitor, Options
+from ..peers import HIGHS
+from ..result import Result, Status
+from .certificate import is_farkas_vector, is_ray, violation
+from .kkt_system import KKTSystem
+from .refinement import refine
+from .starts import Start, fills_in, starts
+
+_WARM_FACTORS = 4
+
+
+class _Attempt(NamedTuple):
+    """A peer's answer with its claim, or a refined one."""
+
+    z: Array
+    claim: Status
+    certified: bool = False
+
+
+def solve_program(program: Program, options: Options, clock: Clock) -> Result:
+    if (crossed := _crossed_sides(program)) is not None:
+        return crossed
+    search, limit, settled = _Search(program, options, clock), options.max_iterations, False
+    clock.end_setup()
+    z = np.full(search.system.K.shape[0], np.nan)
+    doubt = 0  # a peer's claim that there is no optimum counts in full, and any other miss in part
+    for z, claim, certified in search.attempts():
+        if certified:
+            return search.answer(Status.SOLVED, z)
+        if limit is not None and claim is not Status.SOLVED and search.steps >= limit:
+            return search.answer(Status.ITERATION_LIMIT, z)
+        doubt += {Status.SOLVED: 1, Status.INFEASIBLE: 4, Status.UNBOUNDED: 4}.get(claim, 2)
+        if doubt >= 4 and not settled and not clock.late:
+            if (found := search.without_optimum()) is not None:
+                return found
+            settled = True
+    if not settled and not clock.late and (found := search.without_optimum()) is not None:
+        return found
+    return search.answer(Status.TIME_LIMIT if clock.late else Status.FAILED, z)
+
+
+def infeasibility_proof(program: Program, clock: Clock) -> Array | None:
+    """A Farkas vector for the rows of B, if one can be certified."""
+    found = _crossed_sides(program) or _Search(program, Options(1e-9), clock).feasibility()
+    return found.multipliers if found is not None and found.status is Status.INFEASIBLE else None
+
+
+def _crossed_sides(program: Program) -> Result | None:
+    """A signed multiplier cannot press on both sides of one row, so this conflict comes first."""
+    rows = program.rows
+    crossed = np.flatnonzero(rows.lower - rows.upper > ROUND_OFF * np.abs(rows.lower))
+    if not len(crossed):
+        return None
+    multipliers = np.zeros(rows.size)
+    multipliers[[rows.lower_rows[crossed[0]], rows.upper_rows[crossed[0]]]] = 1.0
+    return Result(Status.INFEASIBLE, np.full(len(program.q), np.nan), multipliers, 0)
+
+
+class _Search:
+    def __init__(self, program: Program, options: Options, clock: Clock) -> None:
+        self.system, self.options, self.clock = KKTSystem(program), options, clock
+        self.steps, self.started_from = 0, ""
+        self.linear_start = ""  # the peer behind the last of the auxiliary linear programs
+
+    def attempts(self) -> Iterator[_Attempt]:
+        """Each start, and then its refinement if that is certified, until the time is up."""
+        system, filled = self.system, fills_in(self.system)
+        if (warm := self.options.warm_start) is not None and warm.any():
+            y = system.given.rows.signed(warm) / system.units[system.n :]
+            yield from self._refined(np.append(np.zeros(system.n), y), _WARM_FACTORS, filled)
+        for start in starts(system, filled):
+            if self.clock.late:
+                return
+            attempt = self._start(start)
+            yield attempt
+            if attempt.claim not in (Status.INFEASIBLE, Status.UNBOUNDED):
+                most = start.factors if attempt.claim is Status.SOLVED else min(start.factors, 60)
+                yield from self._refined(attempt.z, most, filled, start.peer is HIGHS)
+
+    def _start(self, start: Start) -> _Attempt:
+        system, limit = self.system, self.options.max_iterations
+        program = system.program() if start.equilibrated else system.given
+        options = Options(start.tolerance, limit and max(limit - self.steps, 1))
+        clock = Clock(self.clock.seconds_left).start()  # so that the peer's set-up is not ours
+        with QUIET:
+            call = start.peer.prepare_program(program, options, clock, Monitor(), margin=1)
+            found = call.result()
+        self.steps, self.started_from = self.steps + (found.iterations or 0), start.peer.name
+        rows, multipliers = program.rows, found.multipliers
+        y = rows.signed(np.zeros(rows.size) if multipliers is None else multipliers)
+        z = np.append(found.coefficients, y)
+        return _Attempt(z if start.equilibrated else z / system.units, found.status)
+
+    def _refined(
+        self, z: Array, most: int, filled: bool, vertex: bool = False
+    ) -> Iterator[_Attempt]:
+        if not self.clock.late and np.abs(z).max() < 1e100:
+            terms = self.system, z, self.options.tolerance, self.clock, most
+            point, factors = refine(*terms, fills_in=filled, vertex=vertex)
+            self.steps += factors
+            if point is not None:
+                yield _Attempt(point, Status.SOLVED, certified=True)
+
+    def answer(self, status: Status, z: Array) -> Result:
+        x, y = np.split(z * self.system.units, [self.system.n])
+        multipliers = self.system.given.rows.one_sided(y)
+        return Result(status, x, multipliers, self.steps, started_from=self.started_from)
+
+    def _linear_optima(self, cost: Array, rows: Rows) -> Iterator[tuple[Array, Array]]:
+        """Ever better x and y of a linear program. The caller certifies what it needs of them."""
+        program = Program(by_rows((len(cost), len(cost))), cost, 0.0, rows)
+        search = _Search(program, Options(1e-9), self.clock)
+        for z, claim, certified in search.attempts():
+            self.steps, search.steps = self.steps + search.steps, 0
+            self.linear_start = search.started_from
+            if claim is Status.SOLVED:
+                x, y = np.split(z * search.system.units, [len(cost)])
+                yield x, y
+            if certified:
+                return
+
+    def feasibility(self) -> Result | None:
+        """A feasible point, as `solved`, or a Farkas vector: by the least sum of violations."""
+        system, (G, lower, upper, *_) = self.system, self.system.program().rows
+        (m, n), identity = G.shape, sparse.eye_array(len(lower), format="csr")
+        slacks = identity[:, np.isfinite(lower)], -identity[:, np.isfinite(upper)]
+        elastic = sparse.hstack([G, *slacks], format="csr")
+        is_slack = np.arange(elastic.shape[1]) >= n
+        bounds = np.where(is_slack, 0.0, -np.inf), np.full(len(is_slack), np.inf)
+        rows = two_sided_rows(elastic, lower, upper, bounds=bounds)
+        for x, y in self._linear_optima(1.0 * is_slack, rows):
+            if is_farkas_vector(system, y[:m], x[:n]):
+                return self.answer(Status.INFEASIBLE, np.append(np.full(n, np.nan), y[:m]))
+            if violation(system, x[:n]) <= ROUND_OFF:
+                return self.answer(Status.SOLVED, np.append(x[:n], np.zeros(m)))
+        return None
+
+    def without_optimum(self) -> Result | None:
+        """A problem is unbounded only if it is feasible, so that is settled first."""
+        found = self.feasibility()
+        found = found and replace(found, started_from=self.linear_start)
+        if found is None or found.status is Status.INFEASIBLE:
+            return found
+        P, q, _, (G, *sides, _, _), definite = self.system.program()
+        if definite or not q.any():
+            return None
+        n = len(q)
+        lower, upper = (np.append(np.where(np.isfinite(s), 0.0, s), np.zeros(n)) for s in sides)
+        cone = two_sided_rows(stack_rows([G, P]), lower, upper, bounds=(-np.ones(n), np.ones(n)))
+        for d, _ in self._linear_optima(q / np.abs(q).max(), cone):
+            if is_ray(self.system, d):
+                ray = d * self.system.units[:n]
+                changes = {"multipliers": None, "iterations": self.steps}
+                return replace(
+                    found, status=Status.UNBOUNDED, ray=ray / np.abs(ray).max(), **changes
+                )
+        return None
