@@ -9,7 +9,24 @@ from .arguments import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit codes: 0 done, 1 a check failed, 2 bad input, 130 interrupted."""
+    """Run the `posipoly` command.
+
+    Parameters
+    ----------
+    argv : list of str, optional
+        The arguments. By default they are those of the program.
+
+    Returns
+    -------
+    int
+        The exit code: 0 done, 1 a check failed, 2 bad input, 130 interrupted.
+
+    Examples
+    --------
+    >>> main(["export", "sine-n5", "sine.npz"])  # doctest: +ELLIPSIS
+    Wrote ...
+    0
+    """
     arguments = parse(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):  # a terminal may lack letters that users' names have
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")

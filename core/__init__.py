@@ -11,9 +11,20 @@ from .checks import (
     whole_number,
 )
 from .compiling import compiled
-from .linalg import EPS, Array, inner, matvec, norm, row_norms, scaled_row_norms, upper_gram
+from .linalg import (
+    EPS,
+    Array,
+    inner,
+    lifted_cholesky,
+    matvec,
+    norm,
+    row_norms,
+    scaled_row_norms,
+    upper_gram,
+)
 from .memory import TooLargeError, require_memory, usable_memory
 from .names import Registry, format_spec, parse_spec, spelt_value, unknown
+from .progress import Report, progress_line
 from .quiet import QUIET
 from .sparse import (
     Matrix,
@@ -34,48 +45,3 @@ from .threads import (
     limit_threads_unless,
     restore_threads_for,
 )
-
-__all__ = [
-    "EPS",
-    "ONE_THREAD",
-    "QUIET",
-    "Array",
-    "Matrix",
-    "Registry",
-    "TooLargeError",
-    "atomic_writer",
-    "available_cores",
-    "blas_libraries",
-    "by_rows",
-    "compiled",
-    "decode",
-    "dense",
-    "double_array",
-    "entry_count",
-    "format_spec",
-    "inner",
-    "is_sparse",
-    "limit_threads_unless",
-    "matvec",
-    "norm",
-    "parse_spec",
-    "positive_number",
-    "real_array",
-    "real_matrix",
-    "real_number",
-    "relative_tolerance",
-    "require_memory",
-    "restore_threads_for",
-    "row_norms",
-    "row_of_each_entry",
-    "scaled_row_norms",
-    "spelt_value",
-    "stack_rows",
-    "truth_value",
-    "unit_rows",
-    "unknown",
-    "upper_gram",
-    "usable_memory",
-    "whole_number",
-    "write_text",
-]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import blas
+from scipy.linalg import blas, lapack
 
 Array = NDArray[Any]
 EPS = float(np.finfo(float).eps)
@@ -36,6 +36,17 @@ def upper_gram(M: Array) -> Array:
     if M.size == 0:
         return np.zeros((len(M), len(M)), order="F")
     return blas.dsyrk(1.0, M) if M.flags.f_contiguous else blas.dsyrk(1.0, M.T, trans=1)
+
+
+def lifted_cholesky(upper: Array, sizes: Array, lifts: tuple[float, ...]) -> Array | None:
+    """U with U'U = the matrix + lift diag(sizes), for the first lift that makes that definite."""
+    diagonal = upper.diagonal().copy()
+    for lift in lifts:
+        np.fill_diagonal(upper, diagonal + lift * sizes)
+        U, failed = lapack.dpotrf(upper, clean=1)
+        if not failed:
+            return U
+    return None
 
 
 def norm(x: Array) -> float:

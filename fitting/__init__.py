@@ -5,8 +5,9 @@
 
 from typing import Any
 
+from . import moved_modules as moved_modules
 from .fit import fit
-from .guarantees import Guarantee
+from .model import Guarantee, Series
 from .notices import (
     AmbiguousInputWarning,
     ContradictionError,
@@ -19,7 +20,6 @@ from .notices import (
 )
 from .notices import silenced as silenced
 from .polynomial import FittedPolynomial
-from .series import Series
 
 __all__ = [
     "AmbiguousInputWarning",

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..core import Array
-from ..problems.polynomial import Basis
-from .guarantees import choose_way
+from .dispatch import choose_method
 from .notices import ContradictionError, FitError, silenced
-from .request import Request
-from .space import Space, values
+from .problem import Request
+from .terms import Terms
 
 _FOLDS = 5
 _MOST_DEGREE, _MOST_COEFFICIENTS = 20, 500
@@ -61,7 +60,7 @@ def _worth_trying(request: Request, rows: int, errors: dict[int, tuple[float, fl
         return False
     if request.degree > 1 and request.size > _MOST_COEFFICIENTS:
         return False
-    free = len(Space(Basis(len(request.box), request.degree), request.caps).free)
+    free = len(Terms(len(request.box), request.degree, request.caps).free)
     return bool(request.ridge or free <= rows + len(request.conditions.pins))
 
 
@@ -72,7 +71,7 @@ def _simplest(errors: dict[int, tuple[float, float]]) -> int:
 
 def _error(request: Request, folds: list[Array]) -> tuple[float, float]:
     """The mean squared error of y / scale over the folds, and its standard error."""
-    samples, basis = request.samples, Basis(len(request.box), request.degree)
+    samples, terms = request.samples, Terms(len(request.box), request.degree)
     means, weights = [], []
     for fold in folds:
         held_out = samples.take(fold)
@@ -80,8 +79,8 @@ def _error(request: Request, folds: list[Array]) -> tuple[float, float]:
         share = rest.total_weight / samples.total_weight  # a ridge weighs against a sum of squares
         training = replace(request, samples=rest, ridge=share * request.ridge)
         with silenced():
-            solution = choose_way(training)(training)
-        fitted = values(basis, solution.scaling.points(held_out.x), solution.coefficients)
+            solution = choose_method(training)(training)
+        fitted = terms.values(solution.scaling.points(held_out.x), solution.coefficients)
         root = held_out.root_sum_of_squares(fitted) / request.scale
         means.append(root * root / held_out.total_weight)
         weights.append(held_out.total_weight)

@@ -1,15 +1,13 @@
-"""`fit`: read what is asked, choose a way to guarantee it, and return the polynomial."""
+"""`fit`: read what is asked, choose a method, and return the polynomial."""
 
 from dataclasses import replace
 from typing import Any, Literal
 
-from ..problems.polynomial import Basis
 from .cross_validation import choose_degree
-from .guarantees import Solution, choose_way
+from .dispatch import choose_method
 from .polynomial import FittedPolynomial
+from .problem import read_request
 from .reading import read_conditions, read_samples
-from .request import Request, read_request
-from .space import values
 
 
 def fit(
@@ -36,78 +34,81 @@ def fit(
     seed: int = 0,
     guarantee: Literal["proved"] | None = None,
 ) -> FittedPolynomial:
-    """The polynomial p of this total degree that minimises Σ weights (p(x) - y)² + ridge Var(p).
+    """The polynomial p that minimises Σ weights (p(x) - y)² + ridge Var(p), under conditions.
 
-    x has one row for each sample. `degree="auto"` is chosen by cross-validation, and `max_degree`
-    limits the degree in each input. `missing="drop"` leaves out rows with a missing value.
+    Parameters
+    ----------
+    x : array or table
+        One row for each sample, and one column for each input.
+    y : array
+    degree : int or "auto"
+        The total degree. "auto" chooses it by cross-validation.
+    lower, upper : float, optional
+        Bounds on the value.
+    increasing, decreasing, convex, concave : bool, or positions or names of inputs
+        True means every input. Convexity is along each input, not joint.
+    slope : (low, high), or a dict of such pairs by input, optional
+        Bounds on the derivative. An end may be None.
+    through : list of (point, value), optional
+    slope_at : list of (point, slope), or a dict of such lists by input, optional
+    integral : float, optional
+        The integral over the domain.
+    max_degree : int, or a list or dict of them by input, optional
+        The top degree in each input.
+    domain : (low, high), or a list or dict of such pairs by input, optional
+        The box on which the conditions hold. By default it is the smallest round the data.
+    at : points or "data", optional
+        The inequalities then hold at these points only.
+    weights : array, optional
+        Factors on the squared residuals.
+    missing : "raise" or "drop"
+        What to do with a row that has a missing value.
+    ridge : float
+        The penalty on the variance of p over the box round the domain and the data.
+    seed : int
+        For cross-validation, and for the search and the sample behind a sampled guarantee.
+    guarantee : "proved", optional
+        Prove the conditions in any number of inputs. By default they are proved in up to three,
+        and sampled in more.
 
-    `increasing`, `decreasing`, `convex` and `concave` take True for every input, or positions or
-    column names. `slope` is (low, high), or a dict of such pairs by input. These and the bounds
-    hold on `domain`, by default the data's bounding box: proved in up to three inputs, and sampled
-    in more, from `seed`. `guarantee="proved"` proves them in any number of inputs, by sums of
-    squares. With `at`, points or "data", they hold at those points only.
+    Returns
+    -------
+    FittedPolynomial
 
-    `through` is a list of (point, value), `slope_at` a list of (point, slope) or a dict of such
-    lists by input, and `integral` the integral over the domain.
+    Raises
+    ------
+    ContradictionError
+        If no polynomial of this degree meets the conditions.
+    FitError
+        If round-off keeps the fit from them.
+
+    Examples
+    --------
+    >>> p = fit([0, 1, 2, 3], [0, 0, 0, 3], degree=2, lower=0)
+    >>> print(p.guarantee, p(1.0) >= 0)
+    proved True
     """
     samples = read_samples(x, y, weights, missing)
-    conditions = read_conditions(
-        samples.inputs,
-        samples.target_name,
-        lower=lower,
-        upper=upper,
-        increasing=increasing,
-        decreasing=decreasing,
-        convex=convex,
-        concave=concave,
-        slope=slope,
-        through=through,
-        slope_at=slope_at,
-        integral=integral,
-    )
-    automatic = isinstance(degree, str) and degree == "auto"
-    request = read_request(
-        samples,
-        0 if automatic else degree,
-        conditions,
-        max_degree=max_degree,
-        domain=domain,
-        at=at,
-        ridge=ridge,
-        seed=seed,
-        guarantee=guarantee,
-    )
-    scores = None
+    shapes = dict(increasing=increasing, decreasing=decreasing, convex=convex, concave=concave)
+    equalities = dict(through=through, slope_at=slope_at, integral=integral)
+    stated = dict(lower=lower, upper=upper, slope=slope) | shapes | equalities
+    conditions = read_conditions(samples.inputs, samples.target_name, **stated)
+    automatic, scores = isinstance(degree, str) and degree == "auto", None
+    n = 0 if automatic else degree
+    request = read_request(samples, n, conditions, max_degree, domain, at, ridge, seed, guarantee)
     if automatic:
         chosen, scores = choose_degree(request)
         request = replace(request, degree=chosen)
-    return replace(_model(request, choose_way(request)(request)), cross_validation=scores)
-
-
-def _model(request: Request, solution: Solution) -> FittedPolynomial:
-    samples, scaling = request.samples, solution.scaling
-    if (sum_of_squares := solution.sum_of_squares) is None:
-        basis = Basis(samples.inputs.count, request.degree)
-        fitted = values(basis, scaling.points(samples.x), solution.coefficients)
-        sum_of_squares = samples.sum_of_squares(fitted)
+    found = dict(vars(choose_method(request)(request)))
     return FittedPolynomial(
+        **found.pop("scaling")._asdict(),
+        **found,
         degree=request.degree,
-        guarantee=solution.guarantee,
-        constraints=request.conditions.as_arguments(),
+        constraints=conditions.as_arguments(),
         input_names=samples.inputs.names,
         target_name=samples.target_name,
         domain=request.box,
-        centre=scaling.centre,
-        half_width=scaling.half_width,
-        coefficients=solution.coefficients,
-        sum_of_squares=sum_of_squares,
-        plain_sum_of_squares=solution.plain_sum_of_squares,
-        constraints_used=solution.constraints_used,
-        margin=solution.margin,
-        sampling=solution.sampling,
         dates=samples.inputs.dates,
         rows_dropped=samples.rows_dropped,
-        misses=solution.misses or None,
-        certificate=solution.certificate,
-        optimality_gap=solution.optimality_gap,
+        cross_validation=scores,
     )

@@ -6,13 +6,11 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..core import Array
-from .conditions import Condition, inequalities
-from .guarantees import Certificate, Guarantee, Verification, audit, clearances, unproved
+from .inequalities import Inequality, inequalities
+from .model import Guarantee, Powers, Series, in_powers, read_model, write_model
 from .notices import RoundOffWarning, warn
-from .powers import Powers, in_powers
 from .reading import Conditions
-from .series import Series
-from .storage import read_model, write_model
+from .verification import Certificate, Model, Verification, audit, by_subdivision, clearances
 
 _EQUALITIES = {
     "through": "the given values",
@@ -24,7 +22,23 @@ _EQUALITIES = {
 
 @dataclass(frozen=True, eq=False)
 class FittedPolynomial(Series):
-    """Σ_j coefficients[j] ψ_j((x - centre) / half_width), in the orthonormal Legendre basis."""
+    """A `Series` with the conditions that it meets. `fit` and `FittedPolynomial.load` make one.
+
+    Attributes
+    ----------
+    guarantee : Guarantee
+    constraints : dict
+        The conditions, as arguments of `fit`.
+    sum_of_squares, plain_sum_of_squares : float
+        Of the weighted residuals: for this fit, and for the same fit without conditions.
+
+    Examples
+    --------
+    >>> from posipoly.fitting import fit
+    >>> p = fit([0, 1, 2], [1, 3, 5], degree=1, lower=0)
+    >>> p.formula(), p.constraints, bool(p.verify())
+    ('1 + 2*x', {'lower': 0.0}, True)
+    """
 
     degree: int
     guarantee: Guarantee
@@ -51,6 +65,10 @@ class FittedPolynomial(Series):
     @property
     def conditions(self) -> Conditions:
         return Conditions.from_arguments(self.constraints, self.inputs)
+
+    @property
+    def _numbers(self) -> Model:
+        return Model(self.degree, self.domain, self.inputs, self.scaling, self.coefficients)
 
     def describe_guarantee(self) -> str:
         """One sentence: what holds where, and how closely the equalities are met."""
@@ -81,7 +99,7 @@ class FittedPolynomial(Series):
 
         This checks the certificate or, in up to three inputs, runs the proof again.
         """
-        return audit(self, self.constraints, self.certificate, self.misses or {})
+        return audit(self._numbers, self.constraints, self.certificate, self.misses or {})
 
     def formula(self, digits: int | None = None) -> str:
         """In powers of the inputs, in their own units, as Python would write it.
@@ -90,7 +108,7 @@ class FittedPolynomial(Series):
         A `RoundOffWarning` says so if that form may lose the guarantee.
         """
         spare = self.margin / (16 * len(self.coefficients)) or math.inf
-        powers = in_powers(self._basis, self.coefficients, self.scaling, self.domain, digits, spare)
+        powers = in_powers(self._terms, self.coefficients, self.scaling, self.domain, digits, spare)
         if lost := self._lost_in(powers):
             warn(
                 f"the formula may break {'; '.join(lost)}: in powers of the inputs, round-off may "
@@ -105,7 +123,7 @@ class FittedPolynomial(Series):
     def _lost_in(self, powers: Powers) -> list[str]:
         """The inequalities that the fit is not known to clear by as much as `powers` may be off."""
 
-        def error(condition: Condition, box: Array) -> float:
+        def error(condition: Inequality, box: Array) -> float:
             in_x = self.centre[:, None] + self.half_width[:, None] * box
             unit = self.half_width[condition.axis] ** condition.order
             return powers.error(in_x, condition.axis, condition.order) * unit
@@ -114,11 +132,13 @@ class FittedPolynomial(Series):
         if not conditions:
             return []
         if self.guarantee is Guarantee.PROVED:
-            lost = unproved(self, self.conditions, error)
-            if lost is not None:
-                return lost
+            proved = by_subdivision(self._numbers, self.conditions, error)
+            if proved is not None:
+                return [name for name, holds in proved.items() if not holds]
         box, room = self.scaling.box(self.domain), self.margin / 2 or 1e-12 * powers.spread
-        known = clearances(self, self.constraints, self.certificate) if self.certificate else {}
+        known = {}
+        if self.certificate:
+            known = clearances(self._numbers, self.constraints, self.certificate)
         return [
             condition.name
             for condition in conditions

@@ -7,10 +7,9 @@ import numpy as np
 
 from ..core import Array
 from .fit import fit
-from .guarantees import Guarantee
+from .model import Guarantee, check_outside
 from .notices import AmbiguousInputWarning, silenced, warn
 from .reading import Table, check_alignment, read_table
-from .series import check_outside
 
 try:
     from sklearn.base import BaseEstimator, RegressorMixin
@@ -20,9 +19,21 @@ except ImportError as error:
 
 
 class PolynomialRegressor(RegressorMixin, BaseEstimator):
-    """The parameters are those of `fit`, and `outside` that of a call of its result.
+    """`fit` as a scikit-learn regressor. The fitted polynomial is its attribute `polynomial_`.
 
-    The fitted polynomial is `polynomial_`.
+    Parameters
+    ----------
+    degree, lower, upper, increasing, decreasing, convex, concave, slope, through, slope_at
+        As for `fit`.
+    integral, max_degree, domain, at, missing, ridge, seed, guarantee
+        As for `fit`.
+    outside : "warn" or "nearest"
+        Outside the domain, extrapolate with a warning, or take the nearest point inside.
+
+    Examples
+    --------
+    >>> PolynomialRegressor(1, lower=0).fit([[0], [2]], [1, 3]).predict([[1]])
+    array([2.])
     """
 
     # A regressor that was pickled before these parameters existed takes them from here.

@@ -64,14 +64,30 @@ def compare(
     time_limit: float = SECONDS,
     **options: Any,
 ) -> "pd.DataFrame":
-    """Judge and time each solver on each problem, as `posipoly run` does. One row for each pair.
+    """Judge and time each solver on each problem, as `posipoly run` does.
 
-    A problem is a name, a file or a Problem. A solver is a name, a function or a generator, or one
-    of these with its parameters: `(mine, "step=0.1..1")` or `(mine, {"step": [0.1, 1]})`. Each
-    parameter that varies gets a column, such as problem_C or solver_step.
+    Parameters
+    ----------
+    problems : name, file, folder or Problem, or a list of them
+    solvers : name, function or generator, or a list of them
+        Each may come with its parameters: `(mine, "step=0.1..1")` or `(mine, {"step": [0.1, 1]})`.
+    tolerance : float
+        The relative error and violation up to which an answer passes.
+    time_limit : float
+        Seconds for each run.
+    **options
+        The command's flags: `max_iterations`, `memory_limit` (in GB), `threads`, `jobs`,
+        `scheduler`, `store`, `fresh` and `as_given`.
 
-    The options are the command's flags: `max_iterations`, `memory_limit` (in GB), `threads`,
-    `jobs`, `scheduler`, `store`, `fresh` and `as_given`.
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each pair. Each parameter that varies gets a column, such as problem_C.
+
+    Examples
+    --------
+    >>> compare("sine-n5", ["auto", "daqp"])["passed"].tolist()
+    [True, True]
     """
     opened = open_problems(problems), open_solvers(solvers)
     return results_table(planned_sweep(*opened, [tolerance], time_limit, **options).run())
@@ -84,11 +100,26 @@ def convergence(
     time_limit: float = SECONDS,
     **options: Any,
 ) -> "pd.DataFrame":
-    """Error against steps and seconds, with a row for each point. The arguments are `compare`'s.
+    """Error against steps and seconds.
 
     Generators and the paper's methods are all stopped at their first iterate within the tolerance.
-    Any other solver has a point for each of a series of tolerances, with `stepwise` False. An
-    infeasible problem has no optimum to converge to, and so no rows.
+    Any other solver has a point for each of a series of tolerances, with `stepwise` False.
+
+    Parameters
+    ----------
+    problems, solvers, tolerance, time_limit, **options
+        As for `compare`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each point. An infeasible problem has no optimum to converge to, and no rows.
+
+    Examples
+    --------
+    >>> curve = convergence("runge-n10", "r-fista", tolerance=1e-6)
+    >>> print(curve["error"].iloc[0] > 1e-6 >= curve["error"].iloc[-1])
+    True
     """
     opened, entrants = open_problems(problems), open_solvers(solvers)
     sweep = planned_sweep([], entrants, [tolerance], time_limit, curves_of=opened, **options)

@@ -52,9 +52,26 @@ def assert_valid_solver(
     tolerance: float = SUITE_TOLERANCE,
     time_limit: float = SUITE_SECONDS,
 ) -> None:
-    """Raise AssertionError, with what went wrong on each problem, unless the solver passes all.
+    """Check a solver in a worker process, as `posipoly validate` does.
 
-    The solver runs in a worker process, as it does under `posipoly validate`.
+    Parameters
+    ----------
+    solver : name, function or generator
+    problems : list of names, files or Problems
+        By default the suite that the command runs.
+    tolerance : float
+        The relative error and violation up to which an answer passes.
+    time_limit : float
+        Seconds for each problem.
+
+    Raises
+    ------
+    AssertionError
+        Unless the solver passes all. It says what went wrong on each problem.
+
+    Examples
+    --------
+    >>> assert_valid_solver("auto", ["sine-n5", "runge-n10"])
     """
     __tracebackhide__ = True
     entrant = one_solver(solver)

@@ -23,7 +23,7 @@ from ..core import (
     scaled_row_norms,
     truth_value,
 )
-from .canonical import Canonical, canonical_form
+from .canonical import FactoredProblem, canonical_form
 from .constraints import (
     Multipliers,
     checked_bounds,
@@ -52,20 +52,38 @@ def _stays_sparse(A: Any) -> bool:
 
 
 class Problem:
-    """Least squares under linear inequalities.
+    """Minimise |Ac - f|² / 2 + ridge |c|² / 2 subject to Bc >= b.
 
-    A is K x N and B is C x N. Leave B and b out for no inequalities. `equalities=(E, e)` adds
-    Ec = e, and `bounds=(lower, upper)` bounds each coefficient. Both become further rows of the
-    attributes `B` and `b`; `split_multipliers` tells their multipliers apart.
+    Parameters
+    ----------
+    A : array or sparse matrix, K x N
+        If it is a large sparse matrix, the problem stays sparse.
+    f : array of K
+    B : array or sparse matrix, C x N, optional
+    b : array of C, optional
+    ridge : float
+    equalities : (E, e), optional
+        Adds Ec = e.
+    bounds : (lower, upper), optional
+        Bounds on each coefficient. These and the equalities become further rows of the attributes
+        `B` and `b`; `split_multipliers` tells their multipliers apart.
+    confine : bool, optional
+        Where A lacks full column rank and there is no ridge, True confines c to A's row space, as
+        the paper does, and False solves the problem as stated. Left unsaid, c is confined, and
+        `solve` warns if that has changed the answer.
 
-    Where A lacks full column rank and there is no ridge, `confine=True` confines c to A's row
-    space, as the paper does, and `confine=False` solves the problem as stated. Left unsaid, c is
-    confined, and `solve` warns if that has changed the answer.
-
-    If A is a large sparse matrix, the problem stays sparse.
-
+    Notes
+    -----
     Arrays of doubles are shared with the caller, not copied, and are never written to. `f`, `b`,
     `ridge`, `equalities`, `bounds` and `confine` may be assigned anew.
+
+    Examples
+    --------
+    >>> from posipoly.solvers import solve
+    >>> problem = Problem([[1, 0], [0, 1]], [2, -1], B=[[0, 1]], b=[1])
+    >>> c = solve(problem).coefficients
+    >>> print(c, round(problem.objective(c), 9))
+    [2. 1.] 2.0
     """
 
     name = "problem"
@@ -280,7 +298,7 @@ class Problem:
         side = min(K, N)
         return 100.0 * (K + C) * side + (0.0 if K == N else max(K, side) * side * side)
 
-    def canonical(self) -> Canonical:
+    def canonical(self) -> FactoredProblem:
         """Factor the problem. This is part of every solve's time, so it is never cached."""
         K, N, C = self.shape
         rows = K + N if self.ridge else K

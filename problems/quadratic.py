@@ -23,7 +23,7 @@ from ..core import (
     stack_rows,
     truth_value,
 )
-from .canonical import Canonical
+from .canonical import FactoredProblem
 from .constraints import checked_bounds, checked_equalities, checked_side, stacked
 from .definiteness import is_definite, negative_eigenvalue, unit_diagonal
 from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError, worth_keeping_sparse
@@ -206,7 +206,7 @@ class QuadraticProgram(Problem):
         vars(other).update(b=self.b * optimum, **self._scaled_parts(optimum))
         return other
 
-    def canonical(self) -> Canonical:
+    def canonical(self) -> FactoredProblem:
         return replace(super().canonical(), constant=self._minimised(self.r))
 
     def _content(self) -> tuple[Matrix, ...]:

@@ -20,16 +20,59 @@ PROBLEMS: Registry[Entry] = Registry("problem", "posipoly.problems", Entry)
 
 
 def register_problem(name: str, build: Callable[..., Problem], description: str = "") -> None:
-    """Make `build` available by name. Its keyword arguments are open to override."""
+    """Make a problem available by name.
+
+    Parameters
+    ----------
+    name : str
+    build : function
+        It returns a Problem. Its keyword arguments are open to override.
+    description : str
+        What `posipoly list` says of it.
+
+    Examples
+    --------
+    >>> register_problem("one-value", lambda value=1.0: Problem([[1.0]], [value]))
+    >>> get_problem("one-value:value=3").f
+    array([3.])
+    """
     PROBLEMS.add(name, Entry(build, description))
 
 
 def problem_names() -> list[str]:
+    """The names that `get_problem` takes.
+
+    Returns
+    -------
+    list of str
+
+    Examples
+    --------
+    >>> "sine-n5" in problem_names()
+    True
+    """
     return PROBLEMS.names()
 
 
 def get_problem(spec: str, **overrides: Any) -> Problem:
-    """Build a registered problem, as in `get_problem("sine-n5:C=400")` or with `C=400`."""
+    """Build a registered problem.
+
+    Parameters
+    ----------
+    spec : str
+        Its name, and perhaps parameters, as in "sine-n5:C=400".
+    **overrides
+        Parameters as keywords, such as `C=400`.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> get_problem("sine-n5", C=400).B.shape
+    (400, 6)
+    """
     name, settings = parse_spec(spec)
     settings |= overrides
     build = PROBLEMS[name].build

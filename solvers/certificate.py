@@ -18,7 +18,7 @@ from scipy.linalg import lapack
 
 from ..core import EPS, Array, Matrix, compiled, matvec, norm, row_norms, upper_gram
 from ..core.kernels import dot, fill
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 
 ROUND_OFF = 1e-13
 SMALLEST_SHARE = 1e-3  # a sum that cancels counts as no less than this share of its terms
@@ -127,7 +127,7 @@ def meet_bounds(B: Array, b: Array, lam: Array, c: Array) -> None:
                 c[last] = b[i] / B[i, last] + 0.0  # not -0
 
 
-def residuals(form: Canonical, c: Array, multipliers: Array) -> Residuals:
+def residuals(form: FactoredProblem, c: Array, multipliers: Array) -> Residuals:
     with np.errstate(all="ignore"):
         slack = matvec(form.B, c) - form.b
     gradient, binding = np.empty(len(c)), np.empty(len(slack), bool)
@@ -151,7 +151,7 @@ def at_round_off(found: Residuals, tolerance: float) -> bool:
     return found.worst <= round_off_level(tolerance)
 
 
-def error_bound(form: Canonical, c: Array, multipliers: Array, found: Residuals) -> float:
+def error_bound(form: FactoredProblem, c: Array, multipliers: Array, found: Residuals) -> float:
     """A bound on the relative errors of Ac and of the objective, or infinity without a witness."""
     kept = np.where(found.binding, multipliers, 0.0)
     rows = found.binding.copy()
@@ -168,7 +168,7 @@ def error_bound(form: Canonical, c: Array, multipliers: Array, found: Residuals)
     return math.inf
 
 
-def _relative_errors(form: Canonical, c: Array, move: Array, stationarity: float) -> float:
+def _relative_errors(form: FactoredProblem, c: Array, move: Array, stationarity: float) -> float:
     """Given a witness at Rc + move, whose whitened gradient has the length `stationarity`."""
     v, fitted = matvec(form.R, c), matvec(form.A, c)
     misfit, shift, scale = norm(fitted - form.f), norm(v - form.g), norm(fitted)
@@ -200,7 +200,9 @@ def row_wise_violation(B: Matrix, b: Array, c: Array) -> float:
     return 2 * float((shortfall[broken] / terms).max())
 
 
-def certified_zero(form: Canonical, c: Array, multipliers: Array, tolerance: float) -> Array | None:
+def certified_zero(
+    form: FactoredProblem, c: Array, multipliers: Array, tolerance: float
+) -> Array | None:
     """If c is nearly 0 and 0 is the optimum, multipliers that prove that at round-off."""
     nearly = max(SMALLEST_SHARE * tolerance, ROUND_OFF) * norm(form.f)
     if form.b.max(initial=0.0) > 0 or not norm(matvec(form.R, c)) <= nearly:
@@ -232,7 +234,7 @@ def _shortest_move(W: Array, gaps: Array) -> Array:
     return move
 
 
-def certifies(form: Canonical, c: Array, multipliers: Array, tolerance: float) -> bool:
+def certifies(form: FactoredProblem, c: Array, multipliers: Array, tolerance: float) -> bool:
     found = residuals(form, c, multipliers)
     if at_round_off(found, tolerance):
         return True
@@ -255,5 +257,5 @@ def is_farkas_vector(B: Array, b: Array, y: Array, *units: Array) -> bool:
     return bool(left <= ROUND_OFF and b @ y > (8 * left + 8 * EPS) * (np.abs(b) @ y))
 
 
-def proves_infeasible(form: Canonical, y: Array) -> bool:
+def proves_infeasible(form: FactoredProblem, y: Array) -> bool:
     return is_farkas_vector(form.B, form.b, y, form.column_norms)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core import Array, norm, row_norms
 from ..problems import Problem
-from ..problems.canonical import Canonical, feasibility_form
+from ..problems.canonical import FactoredProblem, feasibility_form
 from .auto import auto
 from .certificate import is_farkas_vector
 from .clock import Clock
@@ -23,8 +23,8 @@ _CLEARLY = 30.0  # a feasible c may be this much larger than the rows call for
 
 
 def settle_conflict(
-    form: Canonical,
-    solve: Callable[[Canonical], Result],
+    form: FactoredProblem,
+    solve: Callable[[FactoredProblem], Result],
     options: Options,
     clock: Clock,
     result: Result,
@@ -61,7 +61,7 @@ def settle_conflict(
     return Result(Status.FAILED, np.full(len(form.g), np.nan), None, relaxed.iterations, message)
 
 
-def _size_called_for(form: Canonical, rows: Array) -> float:
+def _size_called_for(form: FactoredProblem, rows: Array) -> float:
     """|c| for a c that meets every row by itself, or that makes the conflicting `rows` tight."""
     assert form.projection is not None
     lengths = row_norms(form.B)
@@ -72,7 +72,7 @@ def _size_called_for(form: Canonical, rows: Array) -> float:
 
 
 def check_on_given_rows(
-    problem: Problem, form: Canonical, result: Result, tolerance: float | None
+    problem: Problem, form: FactoredProblem, result: Result, tolerance: float | None
 ) -> None:
     """Make an answer's status and message true of B itself, and not only of its projection.
 
@@ -93,7 +93,7 @@ def check_on_given_rows(
             )
 
 
-def conflict_as_given(form: Canonical, b: Array, result: Result) -> bool:
+def conflict_as_given(form: FactoredProblem, b: Array, result: Result) -> bool:
     if form.projection is None or result.multipliers is None:
         return False
     return is_farkas_vector(form.projection.B, b, result.multipliers)

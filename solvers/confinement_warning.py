@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core import TooLargeError, matvec, norm, scaled_row_norms
 from ..problems import Problem
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 from .confinement import conflict_as_given
 from .pipeline import solve_form
 from .result import Result, Status
@@ -23,7 +23,7 @@ class ConfinementWarning(UserWarning):
 
 
 def warn_if_changed(
-    problem: Problem, form: Canonical, time_limit: float = math.inf, prefix: str = ""
+    problem: Problem, form: FactoredProblem, time_limit: float = math.inf, prefix: str = ""
 ) -> bool:
     """For a problem that left `confine` unsaid. The answers compared are `auto`'s."""
     if problem.confine is not None or form.projection is None or not len(problem.b):
@@ -39,7 +39,7 @@ def warn_if_changed(
     return bool(change)
 
 
-def _change(problem: Problem, form: Canonical, time_limit: float) -> str:
+def _change(problem: Problem, form: FactoredProblem, time_limit: float) -> str:
     """In words, or nothing if the confined answer also solves the problem as stated."""
     confined = _exact(form, time_limit)
     if confined.status is Status.SOLVED:
@@ -68,14 +68,14 @@ def _change(problem: Problem, form: Canonical, time_limit: float) -> str:
     return f"Outside it the objective is {best if best > 1e-20 * kept else 0:.6g}, not {kept:.6g}"
 
 
-def _exact(form: Canonical, time_limit: float) -> Result:
+def _exact(form: FactoredProblem, time_limit: float) -> Result:
     """`auto`'s answer, in the problem's own coefficients."""
     result = solve_form(form, 1e-9, time_limit)
     result.coefficients = form.lift(result.coefficients)
     return result
 
 
-def _force_stays_in_the_row_space(problem: Problem, form: Canonical, result: Result) -> bool:
+def _force_stays_in_the_row_space(problem: Problem, form: FactoredProblem, result: Result) -> bool:
     """If B'λ does, the KKT conditions hold in the whole space."""
     assert result.multipliers is not None
     force = matvec(problem.B.T, result.multipliers)

@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import Array
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 from .clock import Call
 from .options import Monitor, Options
 from .result import Result, Status
 
-Prepare = Callable[[Canonical, Options, Monitor], Call]
+Prepare = Callable[[FactoredProblem, Options, Monitor], Call]
 
 
 class Conversion(NamedTuple):
     """The new form's rows are `rows` times the old ones, and its f and b are over `unit`."""
 
-    form: Canonical
+    form: FactoredProblem
     restore: Callable[[Array], Array]  # from the new variables to the old ones
     rows: Array | float = 1.0
     unit: float = 1.0
@@ -38,11 +38,11 @@ class Conversion(NamedTuple):
         return result
 
 
-def whitened(form: Canonical, W: Array) -> Conversion:
+def whitened(form: FactoredProblem, W: Array) -> Conversion:
     """In v = Rc, where A is the identity and the rows are W = BR⁻¹."""
     n = len(form.g)
     identity = np.eye(n)
-    nearest = Canonical(
+    nearest = FactoredProblem(
         identity, form.g, W, form.b, identity.T, form.g, np.ones(n), 1.0, diagonal=True
     )
     return Conversion(nearest, form.unwhiten)

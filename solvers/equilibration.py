@@ -8,13 +8,13 @@ differ a hundredfold: a first-order method then takes the steps that it would on
 import numpy as np
 
 from ..core import Array, norm, row_norms
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 from .conversion import Conversion
 
 _SPREAD = 100.0
 
 
-def equilibrated(form: Canonical) -> Conversion:
+def equilibrated(form: FactoredProblem) -> Conversion:
     """A's columns are brought to a size near 1, then B's rows, and then f and b together."""
     columns = _units(form.column_norms)
     B = form.B / columns
@@ -26,7 +26,7 @@ def equilibrated(form: Canonical) -> Conversion:
     rows[contradiction] = _power_of_two(form.b[contradiction] / size)
     size = float(_power_of_two(size))
     B /= rows[:, None]
-    scaled = Canonical(
+    scaled = FactoredProblem(
         *(form.A / columns, form.f / size, B, form.b / rows / size),
         triangle=form.triangle / (columns[:, None] if form.transposed else columns),
         g=form.g / size,

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 from .result import Result, Status
 
 
-def evident_answer(form: Canonical) -> Result | None:
+def evident_answer(form: FactoredProblem) -> Result | None:
     """Where a row of zeros cannot be met, or there is no other row."""
     zero = ~form.B.any(axis=1)
     broken = np.flatnonzero(zero & (form.b > 0))

@@ -51,9 +51,28 @@ def solve_many(
 ) -> ManyResults:
     """Minimise |Ac - f|² / 2 subject to Bc >= b, for each row f of F.
 
-    The arguments are those of `Problem`. b, and e in `equalities=(E, e)`, are either one vector
-    for all, or a matrix with a row for each problem. Every problem gets its own certified status,
-    and one with NaN in its data ends as `failed`. `threads` defaults to all cores.
+    Parameters
+    ----------
+    A, B, ridge, bounds, confine
+        As for `Problem`. All the problems share them.
+    F : array, problems x K
+    b, equalities
+        b, and e in `equalities=(E, e)`, are one vector for all, or have a row for each problem.
+    tolerance : float
+        As for `solve`.
+    threads : int, optional
+        By default all cores are used.
+
+    Returns
+    -------
+    ManyResults
+        Its `coefficients`, `status` and `iterations` have an entry for each problem, and
+        `messages` says, by row, why any is not solved. One with NaN in its data ends as `failed`.
+
+    Examples
+    --------
+    >>> solve_many([[1.0]], [[3.0], [-2.0]], [[1.0]], [1.0]).coefficients.ravel()
+    array([3., 1.])
     """
     tolerance = relative_tolerance("tolerance", tolerance)
     threads = available_cores() if threads is None else whole_number("threads", threads, 1)

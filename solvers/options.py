@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..core import Array
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 
 MAX_ITERATIONS = 100_000  # of a first-order method or a generator, unless the caller sets a limit
 PAPER_THRESHOLD = 1e-14
@@ -50,5 +50,5 @@ class Referee:
     """
 
     rescale: bool = False
-    watch: Callable[[Canonical | None], Acceptance] | None = None
+    watch: Callable[[FactoredProblem | None], Acceptance] | None = None
     countdown: Callable[[float], None] | None = None

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core import Array, compiled
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 from .conversion import Conversion
 
 SAFE = 2.0**80
@@ -30,7 +30,7 @@ def _survey(f: Array, B: Array, b: Array, D: Array) -> tuple[bool, float]:
     return safe, size
 
 
-def in_safe_range(form: Canonical) -> Conversion | None:
+def in_safe_range(form: FactoredProblem) -> Conversion | None:
     """None if the form is safe as it is. One with a row of zeros never counts as that."""
     rows_are_safe, size = _survey(form.f, form.B, form.b, form.column_norms)
     if rows_are_safe and (size == 0 or 1 / SAFE < size < SAFE):

@@ -20,7 +20,7 @@ import numpy as np
 
 from ..core import Array, TooLargeError
 from ..problems import DENSE_LIMIT, Problem, Program, QuadraticProgram, UnsupportedProblemError
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 from .auto import auto
 from .clock import Call, Clock, stopwatch
 from .confinement import check_on_given_rows, settle_conflict
@@ -50,7 +50,7 @@ class Pipeline:
     parameters: dict[str, Any]
     clock: Clock
     referee: Referee = Referee()  # noqa: RUF009  (it is frozen)
-    form: Canonical | None = None
+    form: FactoredProblem | None = None
     _layout: str = ""  # in which a peer gets the problem
 
     def prepare(self, problem: Problem, options: Options, monitor: Monitor) -> Call:
@@ -95,7 +95,7 @@ class Pipeline:
         monitor = self._watched(monitor, None)
         return self.solver.prepare_program(program, options, self.clock, monitor, **parameters)
 
-    def _watched(self, monitor: Monitor, form: Canonical | None) -> Monitor:
+    def _watched(self, monitor: Monitor, form: FactoredProblem | None) -> Monitor:
         if self.referee.watch is None:
             return monitor
         with self.clock.paused():
@@ -130,10 +130,10 @@ class Pipeline:
     def _as_given(self) -> bool:
         return self.solver.function is not None and not self.referee.rescale
 
-    def _whitens(self, form: Canonical) -> bool:
+    def _whitens(self, form: FactoredProblem) -> bool:
         return self._layout == "whitened" and not form.diagonal
 
-    def guarded(self, form: Canonical, options: Options, monitor: Monitor) -> Call:
+    def guarded(self, form: FactoredProblem, options: Options, monitor: Monitor) -> Call:
         """The steps after factoring. The answer is in the form's variables."""
         safe = None if self._as_given else in_safe_range(form)
         unaided = self.solver.outside and len(form.g)  # it gets no answer from us, however evident
@@ -144,24 +144,24 @@ class Pipeline:
             return self._of_full_rank(form, options, monitor)
         return safe.around(self._of_full_rank, options, monitor)
 
-    def _of_full_rank(self, form: Canonical, options: Options, monitor: Monitor) -> Call:
+    def _of_full_rank(self, form: FactoredProblem, options: Options, monitor: Monitor) -> Call:
         if form.proximal is not None:
             return Call(partial(self._in_rounds, form, options, monitor))
         call = self._handed_over(form, options, monitor)
         if form.projection is None or self.solver.outside:
             return call
 
-        def again(relaxed: Canonical) -> Result:
+        def again(relaxed: FactoredProblem) -> Result:
             return self._handed_over(relaxed, options, monitor).result()
 
         return call.then(partial(settle_conflict, form, again, options, self.clock))
 
-    def _in_rounds(self, form: Canonical, options: Options, monitor: Monitor) -> Result:
+    def _in_rounds(self, form: FactoredProblem, options: Options, monitor: Monitor) -> Result:
         if monitor.accepts is not None and (self.solver.stepwise or self.solver.function):
             return Result(Status.FAILED, np.full(len(form.g), np.nan), None, 0, _NO_ROUNDS)
         outside, setups = self.solver.outside, []
 
-        def one_round(form: Canonical, options: Options) -> Result:
+        def one_round(form: FactoredProblem, options: Options) -> Result:
             call = self._handed_over(form, options, monitor)
             with self.clock.running():
                 returned = call.run()
@@ -174,7 +174,7 @@ class Pipeline:
                 form = form.reweighted(_STRONGER_PROXIMAL_TERM)
             return proximal_point(one_round, form, options, self.clock, certify=not outside)
 
-    def _handed_over(self, form: Canonical, options: Options, monitor: Monitor) -> Call:
+    def _handed_over(self, form: FactoredProblem, options: Options, monitor: Monitor) -> Call:
         if not self.solver.outside or self._as_given:
             return self._call(form, options, monitor)
         if not self._whitens(form):
@@ -191,19 +191,19 @@ class Pipeline:
         self.clock.charge(seconds)
         return value
 
-    def _equilibrated(self, form: Canonical, options: Options, monitor: Monitor) -> Call:
+    def _equilibrated(self, form: FactoredProblem, options: Options, monitor: Monitor) -> Call:
         return equilibrated(form).around(self._call, options, monitor)
 
-    def _call(self, form: Canonical, options: Options, monitor: Monitor) -> Call:
+    def _call(self, form: FactoredProblem, options: Options, monitor: Monitor) -> Call:
         parameters = self.parameters | ({"form": self._layout} if self._layout else {})
         return self.solver.prepare(form, options, self.clock, monitor, **parameters)
 
 
 def solve_form(
-    form: Canonical,
+    form: FactoredProblem,
     tolerance: float,
     time_limit: float,
-    method: Callable[[Canonical, Options, Clock], Result] = auto,
+    method: Callable[[FactoredProblem, Options, Clock], Result] = auto,
 ) -> Result:
     """The answer of an exact method, in the variables of a form that is factored already."""
     pipeline = Pipeline(Solver(exact(method), "", "ours"), {}, Clock(time_limit).start())

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core import matvec, norm
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 from .certificate import SMALLEST_SHARE, at_round_off, residuals
 from .clock import Clock
 from .options import Options
@@ -26,8 +26,8 @@ _WORST_CONDITION = 1e12
 
 
 def proximal_point(
-    solve: Callable[[Canonical, Options], Result],
-    form: Canonical,
+    solve: Callable[[FactoredProblem, Options], Result],
+    form: FactoredProblem,
     options: Options,
     clock: Clock,
     *,

@@ -89,11 +89,37 @@ SOLVERS: Registry[Solver] = Registry("solver", "posipoly.solvers", function_solv
 
 
 def register_solver(name: str, function: Callable[..., Any], description: str = "") -> None:
-    """Make a user's function (A, f, B, b) -> c available to `solve` by name."""
+    """Make your own solver available to `solve` by name.
+
+    Parameters
+    ----------
+    name : str
+    function : function or generator
+        It takes (A, f, B, b) and gives c, or takes (P, q, A, l, u) and gives x.
+    description : str
+        What `posipoly list` says of it.
+
+    Examples
+    --------
+    >>> register_solver("zero", lambda A, f, B, b: 0 * A[0], "always answers 0")
+    >>> "zero" in solver_names()
+    True
+    """
     SOLVERS.add(name, function_solver(function, description))
 
 
 def solver_names() -> list[str]:
+    """The names that `solve` takes.
+
+    Returns
+    -------
+    list of str
+
+    Examples
+    --------
+    >>> {"auto", "r-fista", "osqp"} <= set(solver_names())
+    True
+    """
     return SOLVERS.names()
 
 

@@ -12,6 +12,14 @@ _SINGLE_PRECISION = 1e-6  # the relative conflict that rounding the data to seve
 
 
 class Status(StrEnum):
+    """How a solve ended.
+
+    Examples
+    --------
+    >>> Status.SOLVED == "solved"
+    True
+    """
+
     SOLVED = "solved"
     INFEASIBLE = "infeasible"
     ITERATION_LIMIT = "iteration_limit"
@@ -34,13 +42,34 @@ _ADVICE = {
 class Result:
     """The outcome of `solve`.
 
-    Multipliers are non-negative, with A'(Ac - f) + ridge c = B'λ on the space that c is confined
-    to. When the problem is infeasible they are a Farkas vector, and the coefficients are NaN.
-    After a limit both are the last iterate. An outside solver may give no multipliers.
-    `found_by` names the solver that found the answer, if that is not the one that was asked.
+    Attributes
+    ----------
+    status : Status
+    coefficients : array
+        The optimum. It is NaN if the problem is infeasible, a feasible point if it is unbounded,
+        and the last iterate after a limit.
+    multipliers : array or None
+        λ >= 0 with A'(Ac - f) + ridge c = B'λ, on the space that c is confined to. If the problem
+        is infeasible they are a Farkas vector. An outside solver may give none.
+    iterations : int or None
+    message : str
+        Why the status is not `solved`, or what else there is to know.
+    setup_seconds, solve_seconds, seconds : float
+        The time to prepare the problem, the time of the solver, and their sum.
+    found_by : str
+        The solver that found the answer, if that is not the one that was asked.
+    ray : array or None
+        If a QP is unbounded, the objective improves without end along it.
+    started_from : str
+        The peer whose answer `auto` has refined, if any.
 
-    If a QP is unbounded, the coefficients are a feasible point, and along `ray` the objective
-    improves without end. `started_from` names the peer whose answer `auto` has refined, if any.
+    Examples
+    --------
+    >>> from posipoly.problems import Problem
+    >>> from posipoly.solvers import solve
+    >>> result = solve(Problem([[1.0]], [-1.0], [[1.0]], [2.0]))
+    >>> print(result.status, result.coefficients, result.multipliers)
+    solved [2.] [3.]
     """
 
     status: Status

@@ -47,15 +47,38 @@ def solve(
 ) -> Result:
     """Minimise |Ac - f|² / 2 subject to Bc >= b, or solve a `QuadraticProgram`.
 
-    Our solvers say `solved` or `infeasible` only with a certificate; an outside solver's status
-    is its own claim. `tolerance` bounds the relative errors of Ac and of the objective.
+    Parameters
+    ----------
+    problem : Problem or QuadraticProgram
+    solver : name, function or generator
+        A generator that yields c runs until it ends or meets a limit.
+    tolerance : float
+        It bounds the relative errors of Ac and of the objective.
+    time_limit : float, optional
+        In seconds.
+    max_iterations : int, optional
+    warm_start : Result or array, optional
+        An earlier result, or its multipliers. Rows added to B since then go last.
+    stop : "certificate" or "paper"
+        The stopping rule of a first-order method.
+    callback : function, optional
+        First-order methods and generators call `callback(step, coefficients)` at every step.
+    referee : optional
+        How the harness stops an iteration at the tolerance.
+    **parameters
+        The solver's own.
 
-    `warm_start` is an earlier result, or its multipliers; rows added to B since then go last.
-    The first-order methods also take `stop="paper"` for the paper's stopping rule, and call
-    `callback(step, coefficients)` at every step. Other keywords are the solver's parameters.
+    Returns
+    -------
+    Result
+        Our solvers say `solved`, `infeasible` or `unbounded` only with a certificate. An outside
+        solver's status is its own claim.
 
-    A generator that yields c is a solver too, and also takes `callback`. It runs until it ends or
-    meets a limit. `referee` is how the harness stops one at the tolerance.
+    Examples
+    --------
+    >>> from posipoly.problems import get_problem
+    >>> print(solve(get_problem("runge-n10"), "r-fista", tolerance=1e-6).status)
+    solved
     """
     if not isinstance(problem, Problem):
         raise ValueError(f"solve takes a Problem, not {type(problem).__name__}; see get_problem")

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core import unknown
 from ..problems import Program, Rows
-from ..problems.canonical import Canonical
+from ..problems.canonical import FactoredProblem
 from .clock import Call, Clock
 from .options import MAX_ITERATIONS, NO_CALLBACK, NO_ITERATION_LIMIT, Monitor, Options
 from .peers import csc, least_squares_qp
@@ -58,7 +58,7 @@ class UserFunction:
 
     def prepare(
         self,
-        form: Canonical,
+        form: FactoredProblem,
         options: Options,
         clock: Clock,
         monitor: Monitor,

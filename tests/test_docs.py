@@ -1,40 +1,120 @@
-"""Every example in the README and the docs runs."""
+"""Every example in the README, the docs and the docstrings runs, and prints what is shown."""
 
+import doctest
+import importlib
+import inspect
+import math
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
 
 import pytest
 
+from posipoly.problems.registry import PROBLEMS
+from posipoly.solvers.registry import SOLVERS
+
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# These take minutes or need a cluster. Other tests run them on a smaller scale.
-TOO_LARGE = re.compile(r"--scheduler|reproduce(?!.*--figure)")
+# These take minutes, or need a cluster or data. Other tests run them on a smaller scale.
+TOO_LARGE = re.compile(r"--scheduler|reproduce(?!.*--figure)|maros-meszaros")
+BLOCK = re.compile(r"^```(python|sh|text)\n(.*?)^```\n", re.M | re.S)
+DURATION = re.compile(r"[\d.e+]+ [µm]?s\b")
+NUMBER = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]?\d+)?")
 
 
 def examples(page):
-    for kind, block in re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text(), re.M | re.S):
-        if kind == "python":
-            yield block
-            continue
-        for line in block.splitlines():
-            if line.startswith("posipoly ") and not TOO_LARGE.search(line):
-                yield shlex.split(line, comments=True)[1:]
+    """Each block's steps, with the output that is shown for it, if any.
+
+    That is a block of text at most one line of prose below it, or one that has `$` commands.
+    """
+    text, found = page.read_text(), []
+    for block in BLOCK.finditer(text):
+        kind, lines = block[1], block[2].splitlines()
+        commands = [line.removeprefix("$ ") for line in lines if kind == "sh" or line[:2] == "$ "]
+        commands = [c for c in commands if re.match("posipoly |python examples/", c)]
+        steps = [shlex.split(c, comments=True) for c in commands if not TOO_LARGE.search(c)]
+        if kind != "text":
+            found.append(([block[2]] if kind == "python" else steps, [], block.end()))
+        elif steps:
+            found.append((steps, [line for line in lines if line[:2] != "$ "], 0))
+        elif found and "\n" not in text[found[-1][2] : block.start()].strip():
+            found[-1][1].extend(lines)
+    return [(steps, shown) for steps, shown, _ in found if steps]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
-def test_examples(page, posipoly, shared_workers):
+def agrees(shown, printed):
+    """Times and rules are not compared, `...` stands for anything, and round-off counts as 0."""
+    shown, printed = (DURATION.sub("time", line).replace("─", "") for line in (shown, printed))
+    shown, printed = (re.sub(r"(?<=\[) | (?=])", "", " ".join(x.split())) for x in (shown, printed))
+    pieces = [map(re.escape, NUMBER.split(part)) for part in shown.split("...")]
+    match = re.fullmatch(".*".join(f"({NUMBER.pattern})".join(part) for part in pieces), printed)
+    numbers = [number for part in shown.split("...") for number in NUMBER.findall(part)]
+    return bool(match) and all(
+        math.isclose(*(float(n.replace(",", "")) for n in pair), rel_tol=1e-3, abs_tol=1e-9)
+        for pair in zip(numbers, match.groups(), strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("printed", "same"),
+    [
+        ("auto   solved  26  1.2 ms  3e-15  0.50000", True),
+        ("auto solved 27 163 µs 6e-16 0.5", False),
+        ("auto failed 26 163 µs 6e-16 0.5", False),
+        ("auto solved 26 163 µs 6e-06 0.5", False),
+        ("auto solved 26 163 µs 6e-16", False),
+    ],
+)
+def test_what_counts_as_the_same_output(printed, same):
+    assert agrees("auto solved 26 163 µs 6e-16 0.5", printed) == same
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda p: p.name)
+def test_examples(page, posipoly, shared_workers, capsys):
     shutil.copytree(ROOT / "examples", "examples")
     names = {}
-    for example in examples(page):
-        if isinstance(example, list):
-            code, out, err = posipoly(*example)
-            assert code == 0, out + err
-        else:
-            exec(example, names)
+    for steps, shown in examples(page):
+        printed = ""
+        for step in steps:
+            if isinstance(step, str):
+                exec(step, names)
+            elif step[0] == "python":
+                runpy.run_path(step[1], run_name="__main__")
+            else:
+                code, out, err = posipoly(*step[1:])
+                assert code == (step[1] == "diff"), out + err  # which is shown finding a change
+                printed += err + out
+            printed += capsys.readouterr().out
+        lines = [*printed.splitlines(), ""]
+        assert [line for line in shown if not any(agrees(line, x) for x in lines)] == [], printed
     for name in [name for name in names if name.startswith("test_")]:
         names[name]()
+
+
+def public_objects():
+    for name in ("problems", "solvers", "harness", "fitting", "cli"):
+        module = importlib.import_module(f"posipoly.{name}")
+        for value in (getattr(module, key) for key in module.__all__):
+            if not (isinstance(value, type) and issubclass(value, Exception)):
+                yield value
+    yield importlib.import_module("posipoly.fitting").PolynomialRegressor
+
+
+@pytest.mark.parametrize("value", public_objects(), ids=lambda value: value.__name__)
+def test_docstrings(value, posipoly, shared_workers, monkeypatch):
+    for registry in (PROBLEMS, SOLVERS):  # some examples add to them
+        monkeypatch.setattr(registry, "_entries", dict(registry._entries))
+    text = inspect.getdoc(value)
+    assert "\nExamples\n--------\n>>>" in text
+    if inspect.isfunction(value):
+        signature = inspect.signature(value)
+        described = " ".join(re.findall(r"^[\w*, ]+(?= : |$)", text, re.M)).replace(",", " ")
+        assert signature.parameters.keys() <= set(described.replace("*", "").split())
+        assert ("\nReturns\n" in text) == (signature.return_annotation is not None)
+    for test in doctest.DocTestFinder().find(value):
+        assert doctest.DocTestRunner().run(test).failed == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -2,5 +2,3 @@
 
 from .fitting import SHAPES
 from .parser import parse
-
-__all__ = ["SHAPES", "parse"]

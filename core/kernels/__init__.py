@@ -2,17 +2,3 @@
 
 from .householder import PADDING, estimate_condition, householder, reflect, small_qr
 from .vectors import add_multiple, assign, dot, fill, four_dots, subtract_rows
-
-__all__ = [
-    "PADDING",
-    "add_multiple",
-    "assign",
-    "dot",
-    "estimate_condition",
-    "fill",
-    "four_dots",
-    "householder",
-    "reflect",
-    "small_qr",
-    "subtract_rows",
-]

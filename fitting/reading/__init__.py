@@ -7,27 +7,3 @@ from .conditions import SHAPES, Conditions, Pin, describe_slope, read_conditions
 from .samples import Inputs, Samples, check_alignment, read_samples
 from .sheets import Sheet, read_sheet
 from .tables import Table, read_points, read_table
-
-__all__ = [
-    "SHAPES",
-    "Conditions",
-    "Inputs",
-    "Kind",
-    "Pin",
-    "Samples",
-    "Sheet",
-    "Table",
-    "check_alignment",
-    "describe_slope",
-    "kind_of",
-    "read_axis",
-    "read_box",
-    "read_conditions",
-    "read_max_degrees",
-    "read_points",
-    "read_samples",
-    "read_sheet",
-    "read_table",
-    "spell",
-    "value",
-]

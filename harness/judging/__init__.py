@@ -4,16 +4,3 @@ from .curves import CURVE_COLUMNS, Curve, StoppingRule, retimed
 from .ground_truth import ground_truth
 from .judge import Judge, Outcome, failed_run
 from .truth import NoGroundTruthError, Truth
-
-__all__ = [
-    "CURVE_COLUMNS",
-    "Curve",
-    "Judge",
-    "NoGroundTruthError",
-    "Outcome",
-    "StoppingRule",
-    "Truth",
-    "failed_run",
-    "ground_truth",
-    "retimed",
-]

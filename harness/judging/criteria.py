@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core import Array, matvec, norm, scaled_row_norms
 from ...problems import Problem, Program, QuadraticProgram
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 from .kkt import conditions, ratio
 from .program_check import ProgramCheck
 from .truth import Truth
@@ -42,7 +42,7 @@ class LeastSquaresCriterion:
         self.problem, self.truth = problem, truth if truth and truth.has_optimum else None
 
     @cached_property
-    def _form(self) -> Canonical:
+    def _form(self) -> FactoredProblem:
         return self.problem.canonical()
 
     @cached_property
@@ -113,7 +113,7 @@ class LeastSquaresCriterion:
                 remarks.append(f"the {name} were of size {span}")
         return f" ({', and '.join(remarks)})" if remarks else ""
 
-    def in_variables_of(self, form: Canonical | None) -> "_InForm":
+    def in_variables_of(self, form: FactoredProblem | None) -> "_InForm":
         assert form is not None
         assert self.truth is not None
         return _InForm(form, self.truth, self._row_lengths)
@@ -122,7 +122,7 @@ class LeastSquaresCriterion:
 class _InForm:
     """The same measures in a solver's variables, where they cost about one of its steps."""
 
-    def __init__(self, form: Canonical, truth: Truth, row_lengths: Array) -> None:
+    def __init__(self, form: FactoredProblem, truth: Truth, row_lengths: Array) -> None:
         self.form, self.truth, self.optimum = form, truth, form.restrict(truth.coefficients)
         self._lengths = np.where(row_lengths > 0, row_lengths, 1.0)
 
@@ -193,7 +193,7 @@ class ProgramCriterion:
     def remark_on_scale(self) -> str:
         return ""
 
-    def in_variables_of(self, form: Canonical | None) -> "ProgramCriterion":
+    def in_variables_of(self, form: FactoredProblem | None) -> "ProgramCriterion":
         return self  # such a problem is never reduced
 
 

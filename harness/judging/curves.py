@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core import Array, norm
 from ...problems import Problem
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 from ...solvers import Acceptance
 from .criteria import criterion, share
 from .truth import Truth
@@ -25,7 +25,7 @@ class StoppingRule:
         self._unrecorded: tuple[int, float, Array] | None = None
         self._due = 0
 
-    def __call__(self, form: Canonical | None) -> Acceptance:
+    def __call__(self, form: FactoredProblem | None) -> Acceptance:
         self._measures = self._criterion.in_variables_of(form)
         return self._accepts
 

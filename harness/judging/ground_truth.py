@@ -18,7 +18,29 @@ from .truth import OWN_SECONDS, NoGroundTruthError, Truth
 
 
 def ground_truth(problem: Problem) -> Truth:
-    """The certified answer, from the cache if this content has been certified by this code."""
+    """The certified answer, from the cache if this content has been certified by this code.
+
+    Parameters
+    ----------
+    problem : Problem
+
+    Returns
+    -------
+    Truth
+        It has `feasible`, `coefficients` and `multipliers`, which are a Farkas vector if the
+        problem is infeasible. `source` is the solver that found it, and `residual` its worst KKT
+        residual.
+
+    Raises
+    ------
+    NoGroundTruthError
+        If no answer passes the independent check.
+
+    Examples
+    --------
+    >>> ground_truth(Problem([[1.0]], [-2.0], [[1.0]], [3.0])).coefficients
+    array([3.])
+    """
     kind = isinstance(problem, Planted), isinstance(problem, QuadraticProgram)
     key = digest(
         problem.fingerprint(), kind, source_digest("core", "problems", "solvers", "harness")

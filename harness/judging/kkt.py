@@ -11,14 +11,14 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from ...core import EPS, Array, norm, scaled_row_norms
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 
 NEAR_ROUND_OFF = 5e-13
 _ENTRYWISE = 1e-4  # a test on the entries that a row holds is this much laxer than one on |c|
 
 
 @dataclass(frozen=True)
-class Conditions:
+class KKTErrors:
     feasibility: float
     stationarity: float
     sign: float
@@ -40,20 +40,20 @@ def ratio(top: Array | float, bottom: Array | float) -> Array:
         return np.where(np.equal(top, 0), 0.0, np.divide(top, bottom))
 
 
-def whitened(form: Canonical, columns: Array) -> Array:
+def whitened(form: FactoredProblem, columns: Array) -> Array:
     """R⁻ᵀ times a gradient, or times several. Its length is how far it would move Ac."""
     if not len(columns):
         return columns
     return solve_triangular(form.R, columns, trans="T", check_finite=False)
 
 
-def gradient_terms(form: Canonical, multipliers: Array) -> Array:
+def gradient_terms(form: FactoredProblem, multipliers: Array) -> Array:
     """For each variable, the size of the forces that f and the rows put on it."""
     rows = np.flatnonzero(multipliers)
     return np.abs(form.f) @ np.abs(form.A) + np.abs(multipliers[rows]) @ np.abs(form.B[rows])
 
 
-def conditions(form: Canonical, c: Array, multipliers: Array, unit: float = 0.0) -> Conditions:
+def conditions(form: FactoredProblem, c: Array, multipliers: Array, unit: float = 0.0) -> KKTErrors:
     """`unit` stands for |c| if that is smaller: an inexact answer near 0 has no size to go by."""
     A, f, B, D = form.A, form.f, form.B, form.column_norms
     terms = gradient_terms(form, multipliers)
@@ -75,7 +75,7 @@ def conditions(form: Canonical, c: Array, multipliers: Array, unit: float = 0.0)
     entrywise = _ENTRYWISE * ratio(slack, np.abs(B) @ reach + np.abs(b))
     shares = np.abs(multipliers) / (size or 1.0)
     cost, row_terms = shares @ np.abs(slack), shares @ (np.abs(B) @ np.abs(c) + np.abs(b))
-    return Conditions(
+    return KKTErrors(
         feasibility=float(np.max(-np.minimum(gaps, entrywise), initial=0.0)),
         stationarity=float(stationarity),
         sign=float(np.max(ratio(-forces, size + total), initial=0.0)),
@@ -84,7 +84,7 @@ def conditions(form: Canonical, c: Array, multipliers: Array, unit: float = 0.0)
     )
 
 
-def is_farkas_vector(form: Canonical, y: Array) -> bool:
+def is_farkas_vector(form: FactoredProblem, y: Array) -> bool:
     """Whether y >= 0, B'y = 0 near round-off, and b'y > 0 beyond it: then no c has Bc >= b.
 
     Rows that conflict only once projected on A's row space must do so by more than its error.

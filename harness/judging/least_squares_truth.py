@@ -8,7 +8,7 @@ import scipy.linalg
 
 from ...core import EPS, Array, norm, row_norms
 from ...problems import Problem
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 from ...problems.planted import Planted
 from ...solvers import Clock, Options, Result, Status, solve, solve_form
 from ...solvers.auto import polish
@@ -22,7 +22,7 @@ _STEPS = 4000  # enough for a guess at the active set, which is all that polishi
 _SMALLEST_SHARE = 1e-3  # a sum that cancels counts as no less than this share of its terms
 
 
-def least_squares_truth(problem: Problem, form: Canonical) -> Truth | None:
+def least_squares_truth(problem: Problem, form: FactoredProblem) -> Truth | None:
     for source, answer in _candidates(problem, form):
         if (checked := _checked(form, answer)) is None:
             continue
@@ -39,7 +39,7 @@ def least_squares_truth(problem: Problem, form: Canonical) -> Truth | None:
     return None
 
 
-def _checked(form: Canonical, answer: Result) -> Result | None:
+def _checked(form: FactoredProblem, answer: Result) -> Result | None:
     """The answer if it passes, with exactly 0 in its place if that passes too."""
     c, multipliers = answer.coefficients, answer.multipliers
     if multipliers is None:
@@ -54,14 +54,14 @@ def _checked(form: Canonical, answer: Result) -> Result | None:
     return None
 
 
-def _resolution(form: Canonical) -> float:
+def _resolution(form: FactoredProblem) -> float:
     if form.proximal is not None:  # that term is no part of the problem
         return 4e-13 * form.proximal.condition
     D = form.column_norms
     return 4e-13 * form.condition + (EPS * float(D.max() / D.min()) if len(D) else 0.0)
 
 
-def _amplification(form: Canonical, multipliers: Array, scale: float) -> float:
+def _amplification(form: FactoredProblem, multipliers: Array, scale: float) -> float:
     """How many times |Ac| the forces are whose round-off can move the optimum.
 
     Where f is far larger than Ac, most of it presses on the active rows, and they do not give way.
@@ -79,7 +79,7 @@ def _amplification(form: Canonical, multipliers: Array, scale: float) -> float:
     return max(forces / scale, 1.0) if scale else 1.0
 
 
-def _units_of_zero(form: Canonical) -> tuple[float, float]:
+def _units_of_zero(form: FactoredProblem) -> tuple[float, float]:
     """What stands for |c| and |Ac| if c is 0: the least size that the data or the sides suggest.
 
     Medians decide, so that one huge entry of f or b cannot excuse an error.
@@ -95,7 +95,7 @@ def _units_of_zero(form: Canonical) -> tuple[float, float]:
     return size, size * float(D.max())
 
 
-def _lifts_truly(problem: Problem, form: Canonical, w: Array, c: Array) -> bool:
+def _lifts_truly(problem: Problem, form: FactoredProblem, w: Array, c: Array) -> bool:
     """Whether c does on the problem itself what w does on the reduced one."""
     if not form.reduced:
         return True
@@ -108,7 +108,7 @@ def _lifts_truly(problem: Problem, form: Canonical, w: Array, c: Array) -> bool:
     )
 
 
-def _candidates(problem: Problem, form: Canonical) -> Iterator[tuple[str, Result]]:
+def _candidates(problem: Problem, form: FactoredProblem) -> Iterator[tuple[str, Result]]:
     """Answers in the canonical variables: planted, then the references' polished, then ours."""
     C, n = form.B.shape
     if isinstance(problem, Planted):
@@ -128,7 +128,7 @@ def _candidates(problem: Problem, form: Canonical) -> Iterator[tuple[str, Result
     yield "auto", solve_form(form, 1e-10, OWN_SECONDS)
 
 
-def _polished(reference: str, form: Canonical, _: Options, __: Clock) -> Result:
+def _polished(reference: str, form: FactoredProblem, _: Options, __: Clock) -> Result:
     """The reference's answer, made exact on its active rows."""
     failed = Result(Status.FAILED, form.g, None, 0)
     try:
@@ -144,7 +144,7 @@ def _polished(reference: str, form: Canonical, _: Options, __: Clock) -> Result:
     return next(filter(None, (_checked(form, answer) for answer in answers)), failed)
 
 
-def _clear_guess(multipliers: Array, form: Canonical) -> Array:
+def _clear_guess(multipliers: Array, form: FactoredProblem) -> Array:
     """Without the specks that an interior-point method leaves on inactive rows."""
     forces = multipliers * np.abs(form.B).max(axis=1)
     return np.where(forces > 1e-6 * forces.max(initial=0.0), multipliers, 0.0)

@@ -30,7 +30,7 @@ def _largest(values: Array) -> float:
     return largest if largest < np.inf else np.inf
 
 
-class Residuals(NamedTuple):
+class AbsoluteResiduals(NamedTuple):
     """qpbenchmark's, which are absolute. Each is the largest entry of its vector."""
 
     primal_residual: float
@@ -113,15 +113,15 @@ class ProgramCheck:
         gap = np.abs(y) @ np.abs(distances)
         return max(_largest(ratio(np.abs(gradient), forces)), _largest(ratio(gap, work)))
 
-    def residuals(self, x: Array, y: Array | None) -> Residuals:
+    def residuals(self, x: Array, y: Array | None) -> AbsoluteResiduals:
         primal = _largest(self.shortfalls(x))
         if y is None:
-            return Residuals(primal, np.nan, np.nan)
+            return AbsoluteResiduals(primal, np.nan, np.nan)
         sides = np.where(y > 0, self.upper, np.where(y < 0, self.lower, 0.0))
         long_x, finite = x.astype(_LONG), np.isfinite(sides)
         gap = long_x @ (self._long[0] @ long_x + self.q) + sides[finite] @ y[finite].astype(_LONG)
         dual = np.append(np.abs(self._lagrangian(x, y)[0]), np.abs(y[~finite]))
-        return Residuals(primal, _largest(dual), float(abs(gap)))
+        return AbsoluteResiduals(primal, _largest(dual), float(abs(gap)))
 
     def farkas_error(self, multipliers: Array) -> tuple[float, float]:
         """How far they are from y >= 0 and B'y = 0, and b'y, each beside its terms."""

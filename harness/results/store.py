@@ -115,9 +115,23 @@ def as_table(rows: list[Row]) -> "pd.DataFrame":
 
 
 def load_results(folder: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
-    """Every row that has been stored in `folder`, or in the default store.
+    """Every row that has been stored. Damaged files are left out, with a warning that names them.
 
-    Damaged files are left out, with a warning that names them.
+    Parameters
+    ----------
+    folder : path, optional
+        The store. By default it is the one that `posipoly run` writes to.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> from posipoly.harness import compare
+    >>> table = compare("sine-n5", "auto", store="results")
+    >>> load_results("results")["solver"].tolist()
+    ['auto']
     """
     store = Store(folder)
     if not store.folder.is_dir():

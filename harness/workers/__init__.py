@@ -6,15 +6,3 @@ from .copies import portable
 from .jobs import Job, Limits, Traits
 from .local import Local
 from .runner import Runner
-
-__all__ = [
-    "Cluster",
-    "Contender",
-    "Job",
-    "Limits",
-    "Local",
-    "Runner",
-    "Traits",
-    "contender",
-    "portable",
-]

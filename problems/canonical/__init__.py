@@ -2,17 +2,8 @@
 
 from .form import (
     WELL_CONDITIONED,
-    Canonical,
+    FactoredProblem,
     feasibility_form,
     triangular_form,
 )
 from .rank import canonical_form, proximal_triangular_form
-
-__all__ = [
-    "WELL_CONDITIONED",
-    "Canonical",
-    "canonical_form",
-    "feasibility_form",
-    "proximal_triangular_form",
-    "triangular_form",
-]

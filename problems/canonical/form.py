@@ -40,7 +40,7 @@ class Proximal(NamedTuple):
 
 
 @dataclass(slots=True)
-class Canonical:
+class FactoredProblem:
     """Minimise |Ac - f|² / 2 subject to Bc >= b, with R'R = A'A and g = R⁻ᵀA'f.
 
     In the variable v = Rc this is the point nearest to g with Wv >= b, where W = BR⁻¹.
@@ -101,7 +101,7 @@ class Canonical:
         """A without the proximal term."""
         return self.A if self.proximal is None else self.A[: -self.proximal.rows]
 
-    def centred_at(self, c: Array) -> "Canonical":
+    def centred_at(self, c: Array) -> "FactoredProblem":
         """With the proximal term centred at c, where it then has no value and no gradient."""
         if self.proximal is None:
             return self
@@ -110,7 +110,7 @@ class Canonical:
         shift = self.whiten(matvec(P.T, (f - self.f)[-len(P) :]))
         return replace(self, f=f, g=self.g + shift)
 
-    def reweighted(self, factor: float) -> "Canonical":
+    def reweighted(self, factor: float) -> "FactoredProblem":
         """With the proximal term's rows times `factor`, and its centre back at zero."""
         assert self.proximal is not None
         A, f = self.A.copy(), self.f.copy()
@@ -119,7 +119,7 @@ class Canonical:
         kept = {name: getattr(self, name) for name in ("proximal", "lift", "restrict")}
         return replace(factored_form(A, f, self.B, self.b), **kept)
 
-    def within(self, lift: Map, restrict: Map) -> "Canonical":
+    def within(self, lift: Map, restrict: Map) -> "FactoredProblem":
         """For a problem that was itself stated in coordinates, which `lift` maps back."""
         own_lift, own_restrict = self.lift, self.restrict
         return replace(
@@ -127,41 +127,43 @@ class Canonical:
         )
 
 
-def triangular_form(U: Array, f: Array, B: Array, b: Array) -> Canonical:
+def triangular_form(U: Array, f: Array, B: Array, b: Array) -> FactoredProblem:
     """The form of a problem whose A is U', for an upper triangular, Fortran-ordered U."""
     lengths = row_norms(U)
-    return Canonical(U.T, f, B, b, U, f, lengths, _condition(U, lengths, True), transposed=True)
+    return FactoredProblem(
+        U.T, f, B, b, U, f, lengths, _condition(U, lengths, True), transposed=True
+    )
 
 
-def feasibility_form(B: Array, b: Array) -> Canonical:
+def feasibility_form(B: Array, b: Array) -> FactoredProblem:
     """The least |c| with Bc >= b."""
     return factored_form(np.eye(B.shape[1]), np.zeros(B.shape[1]), B, b)
 
 
-def factored_form(A: Array, f: Array, B: Array, b: Array) -> Canonical:
+def factored_form(A: Array, f: Array, B: Array, b: Array) -> FactoredProblem:
     K, N = A.shape
     if N == 0:
-        return Canonical(A, f, B, b, np.zeros((0, 0)), np.zeros(0), np.zeros(0), 1.0)
+        return FactoredProblem(A, f, B, b, np.zeros((0, 0)), np.zeros(0), np.zeros(0), 1.0)
     if K == N and _is_diagonal(A):
-        return Canonical(A, f, B, b, A.T, f, np.abs(A.diagonal()), 1.0, diagonal=True)
+        return FactoredProblem(A, f, B, b, A.T, f, np.abs(A.diagonal()), 1.0, diagonal=True)
     if K * N * N <= _SMALL:
         from ...core.kernels import small_qr
 
         L, g, lengths = np.empty((N, N)), np.zeros(N), np.empty(N)
         condition = small_qr(A, f, L, g, lengths)
-        return Canonical(A, f, B, b, L.T, g, lengths, condition)
+        return FactoredProblem(A, f, B, b, L.T, g, lengths, condition)
     if K * N >= _GRAM_FROM:
         R, failed = lapack.dpotrf(upper_gram(A.T), overwrite_a=1)
         lengths = row_norms(R.T)
         if not failed and (condition := _condition(R, lengths)) < _GRAM_CONDITION:
             g = blas.dtrsv(R, matvec(A.T, f), trans=1)
-            return Canonical(A, f, B, b, R, g, lengths, condition)
+            return FactoredProblem(A, f, B, b, R, g, lengths, condition)
     both = np.empty((K, N + 1), order="F")
     both[:, :N], both[:, N] = A, f
     both = lapack.dgeqrt(min(32, N), both, overwrite_a=1)[0]
     R = np.asfortranarray(np.triu(both[:N, :N]))
     lengths = row_norms(R.T)
-    return Canonical(A, f, B, b, R, both[:N, N].copy(), lengths, _condition(R, lengths))
+    return FactoredProblem(A, f, B, b, R, both[:N, N].copy(), lengths, _condition(R, lengths))
 
 
 def _is_diagonal(A: Array) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.linalg
 
 from ...core import EPS, Array, inner, matvec, norm, require_memory, row_norms, scaled_row_norms
-from .form import Canonical, Projection, Proximal, factored_form, triangular_form
+from .form import FactoredProblem, Projection, Proximal, factored_form, triangular_form
 
 # The proximal term beside A's least singular value. Its square is about the relative distance of
 # the answer from the minimiser of least norm.
@@ -31,7 +31,7 @@ class _RowSpace(NamedTuple):
 
 def canonical_form(
     A: Array, f: Array, B: Array, b: Array, ridge: float = 0.0, confine: bool = True
-) -> Canonical:
+) -> FactoredProblem:
     if ridge:
         A = np.vstack([A, math.sqrt(ridge) * np.eye(A.shape[1])])
         f = np.concatenate([f, np.zeros(A.shape[1])])
@@ -68,7 +68,7 @@ def _orthonormal(rows: Array, mode: str) -> Array:
     return scipy.linalg.qr(rows.T, mode=mode, check_finite=False)[0].T
 
 
-def _confined_form(A: Array, f: Array, B: Array, b: Array, space: _RowSpace) -> Canonical:
+def _confined_form(A: Array, f: Array, B: Array, b: Array, space: _RowSpace) -> FactoredProblem:
     V = _orthonormal(space.basis * space.lengths, "economic")
     projected, error = inner(B, V), 8 * EPS * space.condition
     lengths = scaled_row_norms(B)
@@ -84,7 +84,7 @@ def _confined_form(A: Array, f: Array, B: Array, b: Array, space: _RowSpace) -> 
     return form.within(lambda w: matvec(V.T, w), lambda c: matvec(V, c))
 
 
-def _proximal_form(A: Array, f: Array, B: Array, b: Array, space: _RowSpace) -> Canonical:
+def _proximal_form(A: Array, f: Array, B: Array, b: Array, space: _RowSpace) -> FactoredProblem:
     """A with a faint multiple of a basis of its null space below it. B is left as it is.
 
     Any rows that complete the rank lead to a minimiser, so the basis need not be accurate. Where
@@ -105,7 +105,7 @@ def _proximal_form(A: Array, f: Array, B: Array, b: Array, space: _RowSpace) -> 
     return replace(form, proximal=Proximal(len(P), space.condition))
 
 
-def _in_the_span_of_all_rows(A: Array, f: Array, B: Array, b: Array) -> Canonical:
+def _in_the_span_of_all_rows(A: Array, f: Array, B: Array, b: Array) -> FactoredProblem:
     """A part of c that no row of A or B sees would only add to its norm."""
     Q, R = scipy.linalg.qr(np.vstack([A, B]).T, mode="economic", check_finite=False)
     rows = np.ascontiguousarray(R.T)
@@ -113,7 +113,7 @@ def _in_the_span_of_all_rows(A: Array, f: Array, B: Array, b: Array) -> Canonica
     return form.within(lambda w: matvec(Q, w), lambda c: matvec(Q.T, c))
 
 
-def proximal_triangular_form(U: Array, f: Array, B: Array, b: Array) -> Canonical:
+def proximal_triangular_form(U: Array, f: Array, B: Array, b: Array) -> FactoredProblem:
     """The form of a problem whose A is U' followed by columns of zeros, with no factoring."""
     (K, _), n = U.shape, B.shape[1]
     own = triangular_form(U, f, B[:0, :K], b[:0])

@@ -3,12 +3,3 @@
 from .notes import FileNote
 from .reading import is_problem_file, open_problem, problem_files, read_problem
 from .writing import write_problem
-
-__all__ = [
-    "FileNote",
-    "is_problem_file",
-    "open_problem",
-    "problem_files",
-    "read_problem",
-    "write_problem",
-]

@@ -45,11 +45,30 @@ def open_problem(spec: str) -> Problem:
 
 
 def read_problem(path: str | os.PathLike[str]) -> Problem:
-    """Read a least-squares problem or a convex QP from `.npz`, `.mat`, `.qps` or `.mps`.
+    """Read a least-squares problem or a convex QP. Nothing is ever unpickled.
 
-    The arrays may be named as in posipoly, OSQP, qpsolvers, or MATLAB's lsqlin and quadprog. A part
-    of the file that is not used is named in a warning. A file that cannot be read with one meaning
-    raises ValueError. Nothing is ever unpickled.
+    Parameters
+    ----------
+    path : path
+        A `.npz`, `.mat`, `.qps` or `.mps` file; the last two may be gzipped. Arrays may be named
+        as in posipoly, OSQP, qpsolvers, or MATLAB's lsqlin and quadprog. A part of the file that
+        is not used is named in a warning.
+
+    Returns
+    -------
+    Problem or QuadraticProgram
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read with one meaning.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> np.savez("small.npz", A=np.eye(2), f=[1, -1], B=np.eye(2), b=[0, 0])
+    >>> read_problem("small.npz").f
+    array([ 1., -1.])
     """
     notes: list[str] = []
     try:

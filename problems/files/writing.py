@@ -19,11 +19,24 @@ _MAT_LIMIT = 2**31  # bytes in one variable
 
 
 def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bool = False) -> None:
-    """Save as `.npz` or `.mat`, with the equalities, the bounds and `confine`.
+    """Save a problem, with its equalities, its bounds and `confine`.
 
-    `reduced` saves the equivalent problem in the coordinates of A's row space, which has the same
-    optimal value and multipliers, and no more columns than A has rows. That is refused where
-    confine=False lets c leave the row space. A QP is as small as it can be, and is saved as it is.
+    Parameters
+    ----------
+    problem : Problem
+    path : path
+        A `.npz` or `.mat` file.
+    reduced : bool
+        Save the equivalent problem in the coordinates of A's row space, which has the same optimal
+        value and multipliers, and no more columns than A has rows. That is refused where
+        confine=False lets c leave the row space. A QP is saved as it is.
+
+    Examples
+    --------
+    >>> from posipoly.problems import get_problem, read_problem
+    >>> write_problem(get_problem("sine-n5:C=40"), "sine.mat")
+    >>> read_problem("sine.mat").B.shape
+    (40, 6)
     """
     suffix = Path(path).suffix.lower()
     if suffix not in (".npz", ".mat"):

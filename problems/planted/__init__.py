@@ -3,5 +3,3 @@
 from .generator import CORNER_NAMES, PLANTED_NAMES, Planted  # noqa: I001  (in the order of listing)
 from .far import KINDS as FAR_KINDS
 from .programs import PROGRAM_NAMES
-
-__all__ = ["CORNER_NAMES", "FAR_KINDS", "PLANTED_NAMES", "PROGRAM_NAMES", "Planted"]

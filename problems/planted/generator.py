@@ -80,10 +80,10 @@ def planted(
     c = V @ rng.standard_normal(rank)
     b = B @ c - np.where(np.arange(C) < tight, 0.0, rng.uniform(0.1, 1, C))
     multipliers = np.where(np.arange(C) < active, rng.uniform(0.5, 1.5, C), 0.0)
-    pull = U @ (V.T @ (multipliers @ B) / singular)
-    strength = 0.7 * np.linalg.norm(A @ c) / np.linalg.norm(pull) if active else 0.0
+    residual = U @ (V.T @ (multipliers @ B) / singular)
+    strength = 0.7 * np.linalg.norm(A @ c) / np.linalg.norm(residual) if active else 0.0
     noise = 0.1 * rng.standard_normal(K)
-    f = A @ c - strength * pull + noise - U @ (U.T @ noise)
+    f = A @ c - strength * residual + noise - U @ (U.T @ noise)
     multipliers *= strength
     if faint:
         W, last = B[:active] @ V / singular, active - 1

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ...core import EPS, Array, TooLargeError, real_array, real_number, require_memory, truth_value
-from ..canonical import Canonical, canonical_form, proximal_triangular_form, triangular_form
+from ..canonical import FactoredProblem, canonical_form, proximal_triangular_form, triangular_form
 from ..problem import Problem
 from .basis import Basis, mean_squares
 from .kernel import kernel_diagonal, kernel_matrix
@@ -109,7 +109,7 @@ class Approximation(Problem):
         other.f, other.b = self.f * optimum, self.b * optimum
         return other
 
-    def canonical(self) -> Canonical:
+    def canonical(self) -> FactoredProblem:
         form = self._kernel_form() if self.by_kernel else None
         if form is not None:
             return form
@@ -120,7 +120,7 @@ class Approximation(Problem):
                 raise
             raise TooLargeError(f"the kernel matrix is too ill-conditioned, and {error}") from None
 
-    def _kernel_form(self) -> Canonical | None:
+    def _kernel_form(self) -> FactoredProblem | None:
         """Coordinates w in the span of k(·, z), where c = Ψ_z' U⁻¹ w and U'U = k(z, z).
 
         The centres z are the samples. A c that is not confined uses the constraint points too.

@@ -2,5 +2,3 @@
 
 from .plan import FULL, QUICK
 from .reproduction import reproduce
-
-__all__ = ["FULL", "QUICK", "reproduce"]

@@ -13,7 +13,7 @@ from .verdicts import CLAIMS, Claim, Verdict
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Ruling:
     reading: Reading
     verdict: Verdict
     measured: str
@@ -22,8 +22,8 @@ class Outcome:
 @dataclass(frozen=True)
 class Judged:
     claim: Claim
-    main: Outcome
-    others: list[Outcome]  # under each reading that changes one of its measurements
+    main: Ruling
+    others: list[Ruling]  # under each reading that changes one of its measurements
     thinned: list[str]  # how its measurements fall short of the full plan's
 
     @property
@@ -60,9 +60,9 @@ def judge(plan: Plan, wanted: Studies, tables: dict[str, pd.DataFrame]) -> list[
         for field, note in plan.thinned().items()
     ]
 
-    def outcome(claim: Claim, reading: Reading) -> Outcome:
+    def outcome(claim: Claim, reading: Reading) -> Ruling:
         names = [reading.table(n) if reading.table(n) in wanted else n for n in claim.tables]
-        return Outcome(reading, *claim.judge([tables.get(name) for name in names]))
+        return Ruling(reading, *claim.judge([tables.get(name) for name in names]))
 
     def affects(reading: Reading, claim: Claim) -> bool:
         if reading.topic in claim.regardless_of:

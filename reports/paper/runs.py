@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from ...core import Array, matvec, norm, require_memory, upper_gram
 from ...harness import NoGroundTruthError, ground_truth
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 from ...problems.polynomial import Approximation
 from ...solvers import SOLVERS, solve, trajectory
 from .measure import PAPER_RULE_TOLERANCE, Rows, approximation
@@ -90,7 +90,7 @@ def convergence(name: str, solver: str, steps: int, **settings: Any) -> Rows:
     ]
 
 
-def formed_iterates(form: Canonical) -> Iterator[Array]:
+def formed_iterates(form: FactoredProblem) -> Iterator[Array]:
     """The multipliers of r-FISTA run as the paper describes it, on the C x C matrix BK†B'.
 
     The solver `r-fista` takes the same steps from the matrix's factors, at less than O(C²) each.

@@ -2,5 +2,3 @@
 
 from .comparison import write_comparison
 from .scaling import scalings
-
-__all__ = ["scalings", "write_comparison"]

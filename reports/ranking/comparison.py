@@ -15,7 +15,7 @@ from ...harness.results import (
 )
 from ..style import embedded, styled, write_page
 from . import figures
-from .scaling import Scaling, Series, scalings
+from .scaling import RunSeries, ScalingStudy, scalings
 
 
 def write_comparison(
@@ -91,9 +91,9 @@ def _two_verdicts(table: pd.DataFrame) -> dict[str, Any] | None:
     }
 
 
-def _growth_pictures(scaling: Scaling) -> list[str]:
+def _growth_pictures(scaling: ScalingStudy) -> list[str]:
     styles = figures.styles_of(list(dict.fromkeys(series.solver for series in scaling.series)))
-    by_problem: dict[str, list[Series]] = {}
+    by_problem: dict[str, list[RunSeries]] = {}
     for series in scaling.series:
         by_problem.setdefault(series.problem, []).append(series)
     return [embedded(figures.growth(scaling, series, styles)) for series in by_problem.values()]

@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from ...harness.results import credited, performance_ratios
 from ...solvers import SOLVERS
 from ..style import legend_below, literal, panels, solver_styles
-from .scaling import Scaling, Series
+from .scaling import RunSeries, ScalingStudy
 
 Styles = dict[str, dict[str, Any]]
 Levels = dict[float, pd.DataFrame]  # the rows at each tolerance
@@ -134,7 +134,7 @@ def _short(value: float) -> str:
     return np.format_float_scientific(value, 3, trim="-", exp_digits=1).replace("+", "")
 
 
-def growth(scaling: Scaling, series: list[Series], styles: Styles) -> Figure:
+def growth(scaling: ScalingStudy, series: list[RunSeries], styles: Styles) -> Figure:
     """The measures against the parameter. `styles` is by solver, and `series` share a problem."""
     every = pd.concat([each.rows for each in series])
     measures = [measure for measure in scaling.measures if every[measure].notna().any()]
@@ -153,7 +153,7 @@ def growth(scaling: Scaling, series: list[Series], styles: Styles) -> Figure:
 
 
 def _draw_series(
-    panel: Axes, series: Series, measure: str, style: dict[str, Any], numeric: bool
+    panel: Axes, series: RunSeries, measure: str, style: dict[str, Any], numeric: bool
 ) -> None:
     """Passes are joined, through their means where seeds vary. Other runs are hollow."""
     rows = series.rows[series.rows[measure].notna()]

@@ -12,7 +12,7 @@ from ..laws import Exponent, exponent
 MEASURES = {"iterations": "steps", "seconds": "time", "negative_percent": "negative share"}
 
 
-class Series(NamedTuple):
+class RunSeries(NamedTuple):
     """Runs that differ only in the parameter, and perhaps in their seed."""
 
     problem: str
@@ -21,14 +21,14 @@ class Series(NamedTuple):
     exponents: dict[str, Exponent]  # by measure, where a law can be fitted
 
 
-class Scaling(NamedTuple):
+class ScalingStudy(NamedTuple):
     parameter: Parameter
     numeric: bool
     measures: dict[str, str]
-    series: list[Series]
+    series: list[RunSeries]
 
 
-def scalings(table: pd.DataFrame) -> Iterator[Scaling]:
+def scalings(table: pd.DataFrame) -> Iterator[ScalingStudy]:
     """`table` has rows at one tolerance. Where more than the seed varies, seeds are repeats."""
     parameters = varied(table)
     axes = [parameter for parameter in parameters if parameter.key != "seed"] or parameters
@@ -42,7 +42,7 @@ def scalings(table: pd.DataFrame) -> Iterator[Scaling]:
         measures = {key: label for key, label in MEASURES.items() if rows[key].notna().any()}
         fitted = list(measures) if numeric and parameter.key != "seed" else []
         series = [
-            Series(
+            RunSeries(
                 problem,
                 solver,
                 runs.sort_values("x") if numeric else runs,
@@ -50,7 +50,7 @@ def scalings(table: pd.DataFrame) -> Iterator[Scaling]:
             )
             for (problem, solver), runs in rows.groupby(families, sort=False)
         ]
-        yield Scaling(parameter, numeric, measures, series)
+        yield ScalingStudy(parameter, numeric, measures, series)
 
 
 def _families(rows: pd.DataFrame, owner: str, hidden: list[Parameter]) -> pd.Series:

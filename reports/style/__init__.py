@@ -13,19 +13,3 @@ from .plots import (
     solver_styles,
     styled,
 )
-
-__all__ = [
-    "CONSTRAINED",
-    "EVERYWHERE",
-    "TARGET",
-    "UNCONSTRAINED",
-    "embedded",
-    "embedded_png",
-    "legend_below",
-    "literal",
-    "panels",
-    "save",
-    "solver_styles",
-    "styled",
-    "write_page",
-]

@@ -3,5 +3,3 @@
 from . import batch
 from .null_space import polish
 from .strategy import auto
-
-__all__ = ["auto", "batch", "polish"]

@@ -144,8 +144,8 @@ class _Path:
                 break
             t = min(reach + 0.2, 1.0)
             products = (s + t * ds) * (lam + t * dlam)
-            pull = np.clip(products, 0.1 * centring, 10 * centring) - products
-            wanted = wanted + np.maximum(pull, -10 * centring) / t
+            correction = np.clip(products, 0.1 * centring, 10 * centring) - products
+            wanted = wanted + np.maximum(correction, -10 * centring) / t
             corrected = direction(wanted)
             if not corrected[3] > reach:
                 break

@@ -13,7 +13,7 @@ import numpy as np
 import scipy.linalg
 
 from ...core import EPS, Array, inner, matvec, norm, row_norms
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 from ..result import Result, Status
 
 _DEPENDENT = 3e-14
@@ -74,7 +74,7 @@ def _independent(B: Array, guess: Array) -> list[int]:
     return rows[order[: len(pivots)][pivots > 1e-9]].tolist()
 
 
-def polish(form: Canonical, guess: Array, deadline: float) -> Iterator[Result]:
+def polish(form: FactoredProblem, guess: Array, deadline: float) -> Iterator[Result]:
     """Candidates for a certificate: with A's columns scaled to unit length, then as they are.
 
     Both are then made again with refined faces, for data whose parts differ widely in size.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...core import Array, compiled, norm
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 from .goldfarb_idnani import FEASIBILITY_TOLERANCE
 
 
@@ -38,7 +38,7 @@ def _normalise_rows(W: Array, b: Array) -> tuple[Array, Array]:
 class RowPool:
     """`W` and `b` hold the rows `rows` of Bc >= b, whitened and at unit length, as they came."""
 
-    def __init__(self, form: Canonical) -> None:
+    def __init__(self, form: FactoredProblem) -> None:
         self.form, self.rows = form, np.zeros(0, np.intp)
         self._storage = np.empty(form.B.shape)
         self.W, self.b, self._factors = self._storage[:0], np.zeros(0), np.zeros(0)

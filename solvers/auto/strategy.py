@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core import restore_threads_for
-from ...problems.canonical import WELL_CONDITIONED, Canonical
+from ...problems.canonical import WELL_CONDITIONED, FactoredProblem
 from ..certificate import certified_zero, certifies, meet_bounds, proves_infeasible
 from ..clock import Clock
 from ..options import Options
@@ -21,7 +21,7 @@ _MANY_ACTIVE = 350  # rows from which the interior-point method is the quicker o
 _LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
 
 
-def auto(form: Canonical, options: Options, clock: Clock) -> Result:
+def auto(form: FactoredProblem, options: Options, clock: Clock) -> Result:
     """The first candidate that is certified, or that has met a limit.
 
     Failing that, the status is FAILED. The result is then the last conflict that could not be
@@ -47,7 +47,7 @@ def auto(form: Canonical, options: Options, clock: Clock) -> Result:
     return Result(Status.FAILED, answer.coefficients, answer.multipliers, steps)
 
 
-def _certify(form: Canonical, result: Result, tolerance: float) -> bool:
+def _certify(form: FactoredProblem, result: Result, tolerance: float) -> bool:
     """The answer is first cleared of the round-off that has an exact value: 0, or a bound."""
     c, multipliers = result.coefficients, result.multipliers
     assert multipliers is not None
@@ -61,7 +61,7 @@ def _certify(form: Canonical, result: Result, tolerance: float) -> bool:
 class _Search:
     """Answers from the fastest route to the surest, each starting where the last one ended."""
 
-    def __init__(self, form: Canonical, options: Options, clock: Clock) -> None:
+    def __init__(self, form: FactoredProblem, options: Options, clock: Clock) -> None:
         self.form, self.pool, self.deadline = form, RowPool(form), clock.deadline
         self.late = clock.late  # factoring may have used up the time
         self.guess = options.warm_start  # the latest multipliers

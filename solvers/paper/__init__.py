@@ -3,5 +3,3 @@
 from . import methods
 from .driver import Method, drive
 from .trajectory import trajectory
-
-__all__ = ["Method", "drive", "methods", "trajectory"]

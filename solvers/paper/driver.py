@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import Array, norm, restore_threads_for
 from ...problems import Program
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 from ..auto import auto
 from ..clock import Clock
 from ..options import MAX_ITERATIONS, Monitor, Options
@@ -66,14 +66,14 @@ class _FeasibilityTest:
             return self.proof(Clock(clock.limit / 2).start())
 
 
-def _farkas_vector(form: Canonical, tolerance: float, clock: Clock) -> Array | None:
+def _farkas_vector(form: FactoredProblem, tolerance: float, clock: Clock) -> Array | None:
     found = auto(form, Options(tolerance), clock)
     return found.multipliers if found.status is Status.INFEASIBLE else None
 
 
 def drive(
     method: Method,
-    form: Canonical | Program,
+    form: FactoredProblem | Program,
     options: Options,
     clock: Clock,
     monitor: Monitor,

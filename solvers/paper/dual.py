@@ -13,7 +13,7 @@ import scipy.linalg
 from scipy.linalg import blas
 
 from ...core import EPS, Array, inner, matvec, row_norms, upper_gram
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 from .screening import Screen
 
 ROW_SPREAD = 100.0
@@ -38,7 +38,7 @@ class Saddle(NamedTuple):
 class Dual:
     """Rows stay as they are, as in the paper, unless their lengths differ a hundredfold."""
 
-    def __init__(self, form: Canonical) -> None:
+    def __init__(self, form: FactoredProblem) -> None:
         self.form = form
         self.W = form.whiten(form.B)
         self.lengths = row_norms(self.W)

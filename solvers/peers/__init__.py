@@ -10,18 +10,3 @@ from .piqp import PIQP
 from .proxqp import PROXQP
 from .qp import csc, least_squares_qp
 from .qpsolvers import through_qpsolvers
-
-__all__ = [
-    "CLARABEL",
-    "CVXPY_CLARABEL",
-    "CVXPY_OSQP",
-    "DAQP",
-    "HIGHS",
-    "OSQP",
-    "PIQP",
-    "PROXQP",
-    "Peer",
-    "csc",
-    "least_squares_qp",
-    "through_qpsolvers",
-]

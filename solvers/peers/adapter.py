@@ -14,7 +14,7 @@ import numpy as np
 
 from ...core import positive_number, unknown
 from ...problems import Problem, Program, QuadraticProgram
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 from ..clock import Call, Clock
 from ..options import Monitor, Options
 from ..result import Result, Status
@@ -60,7 +60,7 @@ class Peer:
         if (form := str(parameters.get("form", "best"))) not in ("best", *self.forms):
             raise unknown(f"form of {self.name}", form, ("best", *self.forms))
 
-    def layout(self, problem: Canonical, parameters: dict[str, Any]) -> str:
+    def layout(self, problem: FactoredProblem, parameters: dict[str, Any]) -> str:
         """Whitening fills B in, so it is not "best" where B is sparse or mostly bounds."""
         if (asked := parameters.get("form", "best")) != "best":
             return asked
@@ -88,7 +88,13 @@ class Peer:
         return form == "sparse" or "dense" not in self.storage
 
     def prepare(
-        self, problem: Canonical, options: Options, clock: Clock, _: Monitor, /, **parameters: Any
+        self,
+        problem: FactoredProblem,
+        options: Options,
+        clock: Clock,
+        _: Monitor,
+        /,
+        **parameters: Any,
     ) -> Call:
         sparse = self._is_sparse(parameters.pop("form"))
         qp = least_squares_qp(problem, sparse=sparse, box=self.takes_box)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import EPS, Array, Matrix, dense, entry_count, is_sparse, matvec, upper_gram
 from ...problems import Rows
-from ...problems.canonical import Canonical
+from ...problems.canonical import FactoredProblem
 
 Quadratic = Callable[[], tuple[Matrix, Array]]
 
@@ -92,7 +92,7 @@ def laid_out(quadratic: Quadratic, rows: Rows, *, sparse: bool, box: bool, **fac
     return QP(quadratic, rows._replace(G=stored(rows.G, sparse)), bounds, weights, sparse, **facts)
 
 
-def least_squares_qp(form: Canonical, *, sparse: bool, box: bool) -> QP:
+def least_squares_qp(form: FactoredProblem, *, sparse: bool, box: bool) -> QP:
     A, f = form.A, form.f
     if form.diagonal or is_factor(A):  # P is as good as given, so it costs nothing
         P, q = (A * A, -A.diagonal() * f) if form.diagonal else _without_fill(A, f)

@@ -4,5 +4,3 @@ from .face import by_qdldl
 from .kkt_system import KKTSystem
 from .refinement import refine
 from .strategy import infeasibility_proof, solve_program
-
-__all__ = ["KKTSystem", "by_qdldl", "infeasibility_proof", "refine", "solve_program"]

@@ -116,7 +116,7 @@ def test_sampled_in_more_inputs():
 
 
 def test_sampling_reports_what_a_search_has_left(monkeypatch):
-    monkeypatch.setattr("posipoly.fitting.guarantees.exchange._SEARCH_ROUNDS", 0)
+    monkeypatch.setattr("posipoly.fitting.methods.exchange.cuts._SEARCH_ROUNDS", 0)
     x = np.random.default_rng(0).uniform(-1, 1, (200, 4))
     model = fit(x, x[:, 0] + 0.5, 1, lower=0, domain=(-1, 1))
     assert model.sampling["share"] == pytest.approx(0.25, abs=0.01)

@@ -1,5 +1,3 @@
 """MPS and QPS files: lines, then sections, then the QP that they state."""
 
 from .program import read_mps
-
-__all__ = ["read_mps"]

@@ -14,7 +14,7 @@ from ...quadratic import QuadraticProgram
 from ..constraints import FileRows, settle_zero_rows
 from ..notes import listed
 from .lines import LineError, has_end
-from .sections import MAXIMISES, Entry, Sections
+from .sections import MAXIMISES, NumberOnLine, Sections
 
 
 def read_mps(raw: bytes, notes: list[str]) -> QuadraticProgram:
@@ -53,7 +53,7 @@ def _problem(file: Sections) -> QuadraticProgram:
     lower, upper = np.array([*(_row_sides(file, row) for row in places), *_column_bounds(file)]).T
     names = list(places)
     rows = settle_zero_rows(FileRows(G, lower, upper), lambda i: f"row {names[i]!r}", file.notes)
-    constant = file.sides["RHS"].get(objective, Entry(0.0, 0))
+    constant = file.sides["RHS"].get(objective, NumberOnLine(0.0, 0))
     if math.isinf(constant.value):
         raise LineError(constant.line, "the objective's constant is infinite")
     sense = file.settings.get("OBJSENSE")
@@ -119,7 +119,7 @@ def _hessian(file: Sections, objective: str) -> Matrix:
 
 def _row_sides(file: Sections, row: str) -> tuple[float, float]:
     """A range R makes a G row [b, b + |R|], an L row [b - |R|, b], and an E row b to b + R."""
-    kind, (side, line) = file.rows[row], file.sides["RHS"].get(row, Entry(0.0, 0))
+    kind, (side, line) = file.rows[row], file.sides["RHS"].get(row, NumberOnLine(0.0, 0))
     span = file.sides["RANGES"].get(row)
     if abs(side) >= INFINITE and (span or kind != ("L" if side > 0 else "G")):
         raise LineError(line, f"row {row!r} cannot be met with an infinite right-hand side")
@@ -135,10 +135,10 @@ def _column_bounds(file: Sections) -> list[tuple[float, float]]:
     """They are 0 and infinity unless given, but a negative upper bound alone lifts the 0."""
     bounds, lifted = [], []
     for column in file.columns:
-        upper = file.bounds.get((column, "upper"), Entry(math.inf, 0))
+        upper = file.bounds.get((column, "upper"), NumberOnLine(math.inf, 0))
         lower = file.bounds.get((column, "lower"))
         if lower is None and upper.value < 0:
-            lower = Entry(-math.inf, upper.line)
+            lower = NumberOnLine(-math.inf, upper.line)
             lifted.append(f"{column!r} (line {upper.line})")
         bounds.append((lower.value if lower else 0.0, upper.value))
     if lifted:

@@ -22,7 +22,7 @@ _BOUNDS: dict[str, dict[str, float | None]] = {  # the sides that a type sets; N
 }
 
 
-class Entry(NamedTuple):
+class NumberOnLine(NamedTuple):
     value: float
     line: int
 
@@ -36,10 +36,10 @@ class Sections:
         self.announced: list[Line] = []  # headings whose value is due on the next line
         self.rows: dict[str, str] = {}  # their types: N, E, L or G
         self.columns: dict[str, int] = {}
-        self.linear: dict[tuple[str, str], Entry] = {}  # by row and column
-        self.quadratic: dict[tuple[str, str], Entry] = {}
-        self.sides: dict[str, dict[str, Entry]] = {"RHS": {}, "RANGES": {}}
-        self.bounds: dict[tuple[str, str], Entry] = {}  # by column, and "lower" or "upper"
+        self.linear: dict[tuple[str, str], NumberOnLine] = {}  # by row and column
+        self.quadratic: dict[tuple[str, str], NumberOnLine] = {}
+        self.sides: dict[str, dict[str, NumberOnLine]] = {"RHS": {}, "RANGES": {}}
+        self.bounds: dict[tuple[str, str], NumberOnLine] = {}  # by column, and "lower" or "upper"
         self.sets: dict[str, list[str]] = {"RHS": [], "RANGES": [], "BOUNDS": []}
         readers = {"ROWS": self._row, "COLUMNS": self._column, "BOUNDS": self._bound}
         readers |= dict.fromkeys(self.sides, self._side) | dict.fromkeys(QUADRATIC, self._product)
@@ -169,4 +169,4 @@ def _put(table: dict, key: object, value: float, line: Line, what: str) -> None:
     """Programs add a repeated entry, or keep the first, or the last; so it is refused."""
     if key in table:
         raise line.error(f"{what} was already given on line {table[key].line}")
-    table[key] = Entry(value, line.number)
+    table[key] = NumberOnLine(value, line.number)

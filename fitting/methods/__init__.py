@@ -1,0 +1,3 @@
+"""Three methods that solve a fitting problem. None of them imports another."""
+
+from .solution import Solution
