@@ -1,13 +1,14 @@
 """Race `fit(guarantee="proved")`, and measure the largest fits. Prints Markdown tables.
 
-    python -m benchmarks.proved [scs] [sampled] [sizes] [points]
+    python -m benchmarks.proved [scs] [sampled] [sizes] [points] [sparse] [wide] [alike]
 
-With no names it runs all four. Every case has its own process and one thread, and two run at a
+With no names it runs them all. Every case has its own process and one thread, and two run at a
 time. Times are CPU seconds of the whole call, after a warm-up, so ours include the verification.
 """
 
 import math
 import resource
+import statistics
 import sys
 import time
 import warnings
@@ -24,7 +25,10 @@ from threadpoolctl import threadpool_limits
 
 from posipoly.core import available_cores
 from posipoly.fitting import FittedPolynomial, fit
+from posipoly.problems.polynomial import Basis
 from posipoly.reports.paper.ramps import ramps
+
+from . import surrogates
 
 AGREEMENT = 1e-5  # relative, between objectives
 SCS_TOLERANCES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
@@ -48,7 +52,7 @@ def objective(p: FittedPolynomial, ridge: float) -> float:
     return p.sum_of_squares + ridge * float(p.coefficients[1:] @ p.coefficients[1:])
 
 
-def proved(x: Any, y: Any, degree: int, ridge: float) -> FittedPolynomial:
+def proved(x: Any, y: Any, degree: int, ridge: Any) -> FittedPolynomial:
     return fit(x, y, degree, lower=0, domain=(-1, 1), ridge=ridge, guarantee="proved")
 
 
@@ -109,13 +113,16 @@ def against_sampled() -> list[str]:
     return [*sums, excess, f"{ours:.2f}", f"{theirs:.1f}", f"{theirs / ours:.1f}"]
 
 
-def _quality(p: FittedPolynomial, d: int, seconds: float) -> list[str]:
-    x, y = ramps(d, FRESH, seed=2)
+def _error(values: Any, truth: Any) -> float:
+    return math.sqrt(np.mean((values - truth) ** 2))
+
+
+def _quality(p: FittedPolynomial, x: Any, y: Any, seconds: float) -> list[str]:
     values = p(x)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )
-    error = math.sqrt(np.mean((values - y) ** 2))
+    error = _error(values, y)
     return [f"{error:.3f}", f"{np.mean(values < 0):.1%}", f"{seconds:.1f}", f"{peak / 1e9:.2f}"]
 
 
@@ -124,14 +131,69 @@ def size(d: int, degree: int, ridge: float) -> list[str]:
     seconds, p = timed(lambda: proved(x, y, degree, ridge), 0.0)
     gap = f"{(p.optimality_gap or 0) / objective(p, ridge):.0e}"
     shape = [str(d), str(degree), f"{len(p.coefficients):,}", f"{ridge:g}"]
-    return [*shape, "yes" if p.verify() else "NO", gap, *_quality(p, d, seconds)]
+    return [
+        *shape,
+        "yes" if p.verify() else "NO",
+        gap,
+        *_quality(p, *ramps(d, FRESH, seed=2), seconds),
+    ]
 
 
 def at_points(d: int, degree: int) -> list[str]:
     (x, y), points = ramps(d, SAMPLES), ramps(d, 2000, seed=3)[0]
     seconds, p = timed(lambda: fit(x, y, degree, lower=0, at=points, ridge=30), 0.0)
     shape = [str(d), str(degree), f"{len(p.coefficients):,}"]
-    return [*shape, f"{p(points).min():.0e}", *_quality(p, d, seconds)]
+    return [*shape, f"{p(points).min():.0e}", *_quality(p, *ramps(d, FRESH, seed=2), seconds)]
+
+
+def _learnt(case: surrogates.Case) -> tuple[float, FittedPolynomial]:
+    asked: dict[str, Any] = {"lower": 0, "domain": case.box, "ridge": "auto", "guarantee": "proved"}
+    seconds, p = timed(lambda: fit(case.x, case.y, case.degree, **asked), 0.0)
+    assert p.verify()
+    return seconds, p
+
+
+def _inputs_kept(p: FittedPolynomial) -> str:
+    return f"{np.count_nonzero((p.learnt_ridge or {})['inputs'])} of {len(p.domain):,}"
+
+
+def against_sparse(name: str) -> list[str]:
+    """They get the same orthonormal terms. OMP counts at the better of two limits on its size."""
+    from sklearn.linear_model import LassoLarsCV, OrthogonalMatchingPursuitCV
+
+    case = surrogates.CASES[name]()
+    seconds, p = _learnt(case)
+    basis = Basis(len(case.box), case.degree)
+    seen, fresh = (basis.matrix(p.scaling.points(x))[:, 1:] for x in (case.x, case.fresh))
+    most = min(seen.shape[1], int(0.7 * len(seen)))
+    peers = OrthogonalMatchingPursuitCV(), OrthogonalMatchingPursuitCV(max_iter=most), LassoLarsCV()
+    *omp, lars = (_error(peer.fit(seen, case.y).predict(fresh), case.truth) for peer in peers)
+    ours = _error(p(case.fresh), case.truth)
+    errors = [f"{error:.3g}" for error in (ours, min(omp), lars)]
+    shape = [name, str(case.degree), _inputs_kept(p), f"{seconds:.1f}"]
+    return [*shape, *errors, f"{ours / min(*omp, lars):.2f}"]
+
+
+def wide(function: Callable[[Any], Any]) -> list[str]:
+    case = surrogates.sampled(function, [(-1, 1)] * 1000, 2, 1000)
+    seconds, p = _learnt(case)
+    of_mean = f"{_error(case.y.mean(), case.truth):.3f}"
+    return [
+        function.__name__,
+        _inputs_kept(p),
+        of_mean,
+        *_quality(p, case.fresh, case.truth, seconds),
+    ]
+
+
+def alike(d: int, K: int) -> list[str]:
+    """The best fixed ridge is chosen in hindsight, by its error at the fresh points."""
+    (x, y), (fresh, truth) = ramps(d, K), ramps(d, FRESH, seed=2)
+    seconds, p = _learnt(surrogates.Case(x, y, fresh, truth, np.tile([-1.0, 1.0], (d, 1)), 2))
+    best, ridge = min((_error(proved(x, y, 2, r)(fresh), truth), r) for r in (1, 3, 10, 30, 100))
+    ours = _error(p(fresh), truth)
+    errors = [f"{ours:.3f}", f"{best:.3f}", str(ridge), f"{ours / best:.2f}"]
+    return [str(d), f"{K:,}", _inputs_kept(p), f"{seconds:.1f}", *errors]
 
 
 def _alone(measure: Callable[..., list[str]], case: tuple) -> list[str]:
@@ -168,6 +230,24 @@ TABLES = {
         at_points,
         POINTS,
     ),
+    "sparse": (
+        'A proved lower bound with ridge="auto", against sparse regression',
+        ("case", "degree", "inputs kept", "seconds", "error", "OMP", "LARS", "over the better"),
+        against_sparse,
+        [(name,) for name in surrogates.CASES],
+    ),
+    "wide": (
+        "The same in 1,000 inputs, with 1,000 samples at degree 2",
+        ("target", "inputs kept", "error of the mean", *_QUALITY),
+        wide,
+        [(surrogates.ramp,), (surrogates.decay,)],
+    ),
+    "alike": (
+        "The same on the three ramps, against the best fixed ridge",
+        ("d", "K", "inputs kept", "seconds", "error", "fixed", "its ridge", "ratio"),
+        alike,
+        [(30, 250), (100, 1000), (100, SAMPLES), (200, SAMPLES)],
+    ),
 }
 
 
@@ -183,6 +263,9 @@ def main(names: Sequence[str] = ()) -> None:
             print(f"\n{title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
             for row in pending:
                 print(f"| {' | '.join(row.result())} |", flush=True)
+            if header[-1] == "over the better":
+                mean = statistics.geometric_mean(float(row.result()[-1]) for row in pending)
+                print(f"| geometric mean |{' |' * (len(header) - 2)} {mean:.2f} |")
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from .fit_conditions import Flags, column_names
 _SHORT_FORMULA = 160  # characters
 _FORMULA_DIGITS = 10  # where so few keep the guarantee
 _MOST_NOTES = _MOST_INPUTS = 12  # that are listed
+_MOST_SENSITIVE = 5
 
 
 def _read(arguments: Namespace, path: str, wanted: list[str]) -> Sheet:
@@ -40,6 +41,7 @@ def _columns(sheet: Sheet, names: list[str], gaps: bool = False) -> Table:
 def _default_inputs(sheet: Sheet, taken: list[str]) -> list[str]:
     """The columns of numbers. Dates and the like are often labels, so they are a last resort."""
     kinds = {name: sheet.kind(name) for name in sheet.names if name not in taken}
+    kinds |= {name: Kind.DATE for name in kinds if sheet.holds_serial_dates(name)}
     readable = [name for name, kind in kinds.items() if kind not in (Kind.TEXT, Kind.MISSING)]
     chosen = [name for name in readable if kinds[name] is Kind.NUMBER] or readable
     for name in (name for name in kinds if name not in chosen):
@@ -147,7 +149,16 @@ def _show_fit(model: FittedPolynomial, rows: int, weight: float) -> None:
     print(f"Guarantee: {model.describe_guarantee()}{tightened}")
     if model.optimality_gap is not None:
         print(f"Within {model.optimality_gap:.1e} of the best certified fit")
+    _show_sensitivities(model)
     _show_formula(model)
+
+
+def _show_sensitivities(model: FittedPolynomial) -> None:
+    shares = model.sobol()["total"].sort_values(ascending=False, kind="stable")
+    leading = [f"{name} {share:.0%}" for name, share in shares.items() if share >= 0.005]
+    if len(shares) > 1 and leading:
+        listed = ", ".join(leading[:_MOST_SENSITIVE])
+        print(printable(f"Inputs that matter most, by total share of the variance: {listed}"))
 
 
 def _abridged(items: list[str], separator: str) -> str:

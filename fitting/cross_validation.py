@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core import Array
 from .dispatch import choose_method
+from .learnt_ridge import with_learnt_ridge
 from .notices import ContradictionError, FitError, silenced
 from .problem import Request
 from .terms import Terms
@@ -61,7 +62,9 @@ def _worth_trying(request: Request, rows: int, errors: dict[int, tuple[float, fl
     if request.degree > 1 and request.size > _MOST_COEFFICIENTS:
         return False
     free = len(Terms(len(request.box), request.degree, request.caps).free)
-    return bool(request.ridge or free <= rows + len(request.conditions.pins))
+    return bool(
+        request.ridge or request.learns_ridge or free <= rows + len(request.conditions.pins)
+    )
 
 
 def _simplest(errors: dict[int, tuple[float, float]]) -> int:
@@ -79,6 +82,7 @@ def _error(request: Request, folds: list[Array]) -> tuple[float, float]:
         share = rest.total_weight / samples.total_weight  # a ridge weighs against a sum of squares
         training = replace(request, samples=rest, ridge=share * request.ridge)
         with silenced():
+            training = with_learnt_ridge(training)
             solution = choose_method(training)(training)
         fitted = terms.values(solution.scaling.points(held_out.x), solution.coefficients)
         root = held_out.root_sum_of_squares(fitted) / request.scale

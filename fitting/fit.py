@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from .cross_validation import choose_degree
 from .dispatch import choose_method
+from .learnt_ridge import with_learnt_ridge
 from .polynomial import FittedPolynomial
 from .problem import read_request
 from .reading import read_conditions, read_samples
@@ -30,7 +31,7 @@ def fit(
     at: Any = None,
     weights: Any = None,
     missing: str = "raise",
-    ridge: float = 0.0,
+    ridge: float | Literal["auto"] = 0.0,
     seed: int = 0,
     guarantee: Literal["proved"] | None = None,
 ) -> FittedPolynomial:
@@ -63,8 +64,9 @@ def fit(
         Factors on the squared residuals.
     missing : "raise" or "drop"
         What to do with a row that has a missing value.
-    ridge : float
-        The penalty on the variance of p over the box round the domain and the data.
+    ridge : float or "auto"
+        The penalty on the variance of p over the box round the domain and the data. "auto" learns
+        one for each term, from weights for the degree, for interactions and for each input.
     seed : int
         For cross-validation, and for the search and the sample behind a sampled guarantee.
     guarantee : "proved", optional
@@ -99,6 +101,11 @@ def fit(
     if automatic:
         chosen, scores = choose_degree(request)
         request = replace(request, degree=chosen)
+    choose_method(request)  # which refuses a size before any time goes into learning
+    request = with_learnt_ridge(request)
+    learnt = request.learnt and request.learnt._asdict() | {
+        "inputs": request.learnt.inputs.tolist()
+    }
     found = dict(vars(choose_method(request)(request)))
     return FittedPolynomial(
         **found.pop("scaling")._asdict(),
@@ -111,4 +118,5 @@ def fit(
         dates=samples.inputs.dates,
         rows_dropped=samples.rows_dropped,
         cross_validation=scores,
+        learnt_ridge={"ridge": request.ridge, **learnt} if learnt else None,
     )

@@ -1,7 +1,7 @@
 """Bounds, slopes, monotonicity and convexity, each as "this polynomial is non-negative"."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +9,8 @@ from scipy import sparse
 from ..core import EPS, Array
 from .reading import SHAPES, Conditions, Inputs, describe_slope
 from .terms import InputScaling, Terms
+
+_LARGEST = 1e305  # of a level, so that sums with it do not overflow
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,14 @@ class Inequality:
     @property
     def along(self) -> tuple[int, ...]:
         return (self.axis,) * self.order
+
+    def is_far(self, level: float, scale: float) -> bool:
+        """Whether data of this level and range meet it with a thousand ranges to spare."""
+        return self.sign * (self.level - (0.0 if self.order else level)) < -1e3 * scale
+
+    def within(self, distance: float) -> "Inequality":
+        """The same, or a stricter one if its level is further than this out of the way."""
+        return replace(self, level=self.sign * max(self.sign * self.level, -distance))
 
     def rows(self, terms: Terms, t: Array) -> Array:
         """The condition's linear part at each point, on the free coefficients."""
@@ -71,7 +81,7 @@ def inequalities(asked: Conditions, inputs: Inputs, scaling: InputScaling) -> li
     for new in found:
         old = tightest.setdefault((new.sign, new.along), new)
         tightest[new.sign, new.along] = new if new.sign * (new.level - old.level) > 0 else old
-    return list(tightest.values())
+    return [inequality.within(_LARGEST) for inequality in tightest.values()]
 
 
 def opposed(conditions: list[Inequality]) -> list[tuple[Inequality, Inequality]]:

@@ -61,6 +61,7 @@ class FittedPolynomial(Series):
     cross_validation: tuple[dict[str, float], ...] | None = field(default=None, repr=False)
     certificate: Certificate | None = field(default=None, repr=False)  # sums of squares
     optimality_gap: float | None = None  # no certified fit's objective is lower by more than this
+    learnt_ridge: dict[str, Any] | None = field(default=None, repr=False)  # with ridge="auto"
 
     @property
     def conditions(self) -> Conditions:
@@ -68,7 +69,8 @@ class FittedPolynomial(Series):
 
     @property
     def _numbers(self) -> Model:
-        return Model(self.degree, self.domain, self.inputs, self.scaling, self.coefficients)
+        series = self.degree, self.domain, self.inputs, self.scaling, self.coefficients
+        return Model(*series, self.sum_of_squares, self.margin)
 
     def describe_guarantee(self) -> str:
         """One sentence: what holds where, and how closely the equalities are met."""

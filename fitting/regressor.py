@@ -59,7 +59,7 @@ class PolynomialRegressor(RegressorMixin, BaseEstimator):
         at: Any = None,
         missing: str = "raise",
         outside: str = "warn",
-        ridge: float = 0.0,
+        ridge: float | Literal["auto"] = 0.0,
         seed: int = 0,
         guarantee: Literal["proved"] | None = None,
     ) -> None:

@@ -1,6 +1,7 @@
 """The commands that fit a user's data."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +22,14 @@ def _sheet(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _degree(text: str) -> int | str:
-    try:
-        return text if text == "auto" else int(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"give a whole number or auto, not {text!r}") from None
+def _or_auto(read: Callable[[str], float], wanted: str) -> Callable[[str], float | str]:
+    def parse(text: str) -> float | str:
+        try:
+            return text if text == "auto" else read(text)
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"give {wanted} or auto, not {text!r}") from None
+
+    return parse
 
 
 def _fit(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +39,7 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     add(
         "--degree",
         required=True,
-        type=_degree,
+        type=_or_auto(int, "a whole number"),
         metavar="N|auto",
         help="the total degree; auto chooses it by cross-validation",
     )
@@ -54,7 +58,13 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     add("--at", metavar="data|POINTS.csv", help="constrain at these points only")
     add("--guarantee", choices=("proved",), help="prove the conditions in any number of inputs")
     add("--weights", metavar="COLUMN", help="factors on the squared residuals")
-    add("--ridge", type=float, default=0.0, metavar="R", help="a penalty on the fit's variance")
+    add(
+        "--ridge",
+        type=_or_auto(float, "a number"),
+        default=0.0,
+        metavar="R|auto",
+        help="a penalty on the fit's variance; auto learns one for each term",
+    )
     add("--out", type=Path, metavar="MODEL.json")
     add("--plot", type=Path, metavar="PICTURE", help="a .png, .pdf or .svg file")
     _sheet(parser)

@@ -1,16 +1,19 @@
-"""A Legendre series in a user's inputs: its values, derivatives and integral."""
+"""A Legendre series in a user's inputs: its values, derivatives, integral and statistics."""
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...core import Array
+from ...core import Array, norm
 from ..notices import OutsideDomainWarning, warn
 from ..reading import Inputs, Table, read_axis, read_box, read_points
 from ..terms import InputScaling, Terms
 from .powers import in_powers
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 OUTSIDE = ("warn", "nearest")
 
@@ -118,6 +121,45 @@ class Series:
             )
         mean = float(self._terms.means(self.scaling.box(box)) @ self.coefficients)
         return mean * math.prod(np.diff(box)[:, 0].tolist())
+
+    def mean(self) -> float:
+        """The mean value, for inputs that are uniform on the domain."""
+        return float(self._terms.means(self.scaling.box(self.domain)) @ self.coefficients)
+
+    def variance(self) -> float:
+        """The variance of the value, for inputs that are uniform on the domain."""
+        spread = norm(self._deviation)
+        return spread * spread
+
+    def sobol(self) -> "pd.DataFrame":
+        """Each input's share of the variance, for inputs that are uniform on the domain.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each input. `first_order` is the share of the terms in that input alone, and
+            `total` that of all the terms in which it occurs. Both are 0 for a constant.
+
+        Examples
+        --------
+        >>> from posipoly.fitting import fit
+        >>> p = fit([[0, 0], [1, 0], [0, 1]], [0, 1, 2], degree=1)
+        >>> p.sobol()["total"].round(9).to_dict()
+        {'x0': 0.2, 'x1': 0.8}
+        """
+        import pandas as pd
+
+        terms, shares = self._terms, (self._deviation / (norm(self._deviation) or 1.0)) ** 2
+        alone = np.count_nonzero(terms.powers, axis=1) == 1
+        indices = {"first_order": shares * alone, "total": shares}
+        names = pd.Index(map(self.inputs.name, range(terms.dimension)), name="input")
+        return pd.DataFrame({key: terms.sums_by_input(v) for key, v in indices.items()}, names)
+
+    @cached_property
+    def _deviation(self) -> Array:
+        """The polynomial less its mean, in the terms that are orthonormal on the domain."""
+        on_domain = self._terms.on_box(self.scaling.box(self.domain), self.coefficients)
+        return np.append(0.0, on_domain[1:])
 
     def formula(self, digits: int | None = None) -> str:
         """In powers of the inputs, in their own units, as Python would write it.

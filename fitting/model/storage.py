@@ -1,12 +1,14 @@
 """A fitted model as versioned JSON, with one key for each field of `FittedPolynomial`.
 
-Format 2 adds keys to format 1, and leaves out the table of exponents where it would be large.
+Each format adds keys to the one before. From format 2 a large table of exponents is left out.
 """
 
 import json
 import math
 import os
+from collections import Counter
 from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +17,14 @@ import numpy as np
 from ...core import decode, real_array, real_number, whole_number, write_text
 from ...problems.polynomial import Basis
 from ..reading import Conditions, Inputs
+from ..terms import InputScaling
 from ..verification import Certificate
 from .guarantee import Guarantee
 
-FORMAT, FORMAT_VERSION = "posipoly-polynomial", 2
+FORMAT, FORMAT_VERSION = "posipoly-polynomial", 3
 _MOST_EXPONENTS = 100_000  # entries of the table; the order of the terms is fixed without it
+
+_MOST_GROWTH = 300  # the logarithm of a term's peak
 
 Reader = Callable[[Any], Any]
 
@@ -35,10 +40,27 @@ def _squares(value: Any) -> float:
 
 def _constraints(stored: Any) -> dict[str, Any]:
     """JSON turns the positions that key a dict into text."""
+    if not isinstance(stored, dict):
+        raise ValueError("the model is damaged: its constraints are not an object")
     return {
-        name: {int(axis): v for axis, v in value.items()} if isinstance(value, dict) else value
-        for name, value in dict(stored).items()
+        name: _without_repeats([(int(axis), v) for axis, v in value.items()])
+        if isinstance(value, dict)
+        else value
+        for name, value in stored.items()
     }
+
+
+def _learnt_ridge(stored: Any) -> dict[str, Any]:
+    numbers = {k: real_number(k, stored[k], 0.0) for k in ("ridge", "degree", "interaction")}
+    return numbers | {"inputs": real_array("the inputs' weights", stored["inputs"], 1).tolist()}
+
+
+def _without_repeats(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
+    """Readers of JSON disagree on which of two values of one key counts."""
+    for key, times in Counter(key for key, _ in pairs).items():
+        if times > 1:
+            raise ValueError(f"the model is damaged: it repeats the key {key!r}")
+    return dict(pairs)
 
 
 _SINCE_FORMAT_1: dict[str, Reader] = {
@@ -64,6 +86,7 @@ _SINCE_FORMAT_2: dict[str, Reader] = {  # where one is absent, its field keeps i
     "cross_validation": _or_none(lambda rows: tuple(dict(row) for row in rows)),
     "certificate": _or_none(Certificate.from_json),
     "optimality_gap": _or_none(float),
+    "learnt_ridge": _or_none(_learnt_ridge),  # since format 3
 }
 
 
@@ -87,9 +110,14 @@ def write_model(path: str | os.PathLike[str], fields: dict[str, Any]) -> None:
 def read_model(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The fields of the model in a file of any format so far."""
     try:
-        return _fields(json.loads(decode(Path(path).read_bytes())[0]))
+        text = decode(Path(path).read_bytes())[0]
+        return _fields(json.loads(text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}: it is truncated, or not JSON ({error})") from None
+    except RecursionError:
+        raise ValueError(f"{path}: the model is damaged: it is nested too deeply") from None
+    except OverflowError:
+        raise ValueError(f"{path}: the model is damaged: a number is too large") from None
     except KeyError as error:
         raise ValueError(f"{path}: the model lacks the key {error}") from None
     except (ValueError, TypeError) as error:
@@ -105,8 +133,19 @@ def _fields(record: Any) -> dict[str, Any]:
     fields |= {key: read(record[key]) for key, read in _SINCE_FORMAT_2.items() if key in record}
     if not _consistent(fields, record["exponents"]):
         raise ValueError("the model is damaged: its degree, inputs and coefficients do not agree")
+    if not _scaled_to_its_domain(fields):
+        raise ValueError("the model is damaged: its centre and half_width are far from its domain")
     Conditions.from_arguments(fields["constraints"], Inputs(len(fields["domain"])))  # or it raises
     return fields
+
+
+def _scaled_to_its_domain(fields: dict[str, Any]) -> bool:
+    """Whether its terms, up to the last one in use, grow no more on the domain than a fit's can."""
+    d, last = len(fields["centre"]), np.flatnonzero(fields["coefficients"]).max(initial=1)
+    degree = next(n for n in count(1) if math.comb(d + n, n) > last)
+    with np.errstate(over="ignore"):
+        t = InputScaling(fields["centre"], fields["half_width"]).box(fields["domain"])
+    return degree * math.acosh(np.abs(t).max(initial=1.0)) <= _MOST_GROWTH
 
 
 def _consistent(fields: dict[str, Any], exponents: Any) -> bool:
@@ -117,6 +156,7 @@ def _consistent(fields: dict[str, Any], exponents: Any) -> bool:
         and (np.diff(fields["domain"]) >= 0).all()
         and fields["half_width"].shape == (d,)
         and (fields["half_width"] > 0).all()
+        and len((fields.get("learnt_ridge") or {"inputs": range(d)})["inputs"]) == d
         and (names is None or len(names) == d)
         and all(axis < d for axis in fields.get("dates") or ())
         and (fields["sampling"] is not None) == (fields["guarantee"] is Guarantee.SAMPLED)

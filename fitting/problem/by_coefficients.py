@@ -51,8 +51,8 @@ class ByQR(ByCoefficients):
     """
 
     def __init__(self, samples: ScaledSamples) -> None:
-        triangle, n = _triangle(samples), len(samples.terms.free)
-        R, g, self.rest = np.triu(triangle[:n, :n]), triangle[:n, n], abs(triangle[n, n])
+        factor, n = triangle(samples), len(samples.terms.free)
+        R, g, self.rest = np.triu(factor[:n, :n]), factor[:n, n], abs(factor[n, n])
         self.A, self.f, self.open, self.faint = R, g, np.zeros((0, n)), False
         if not lapack.dtrcon(R)[0] > 1e-10:
             self._break_ties(len(samples.y))
@@ -82,19 +82,19 @@ class ByQR(ByCoefficients):
         return root * root
 
 
-def _triangle(samples: ScaledSamples) -> Array:
+def triangle(samples: ScaledSamples) -> Array:
     """R of [Ψ y], a block of samples at a time, so that memory does not grow with their number."""
     n, y = len(samples.terms.free), samples.y
-    triangle = np.zeros((n + 1, n + 1), order="F")
-    triangle[range(1, n), range(1, n)] = math.sqrt(samples.ridge)  # the constant is not penalised
+    factor = np.zeros((n + 1, n + 1), order="F")
+    factor[range(n), range(n)] = np.sqrt(samples.penalties(samples.ridge)[samples.terms.free])
     height, width = max(2048, n), min(n + 1, 8 if n < 100 else 32)
     for start in range(0, len(y), height):
         run = slice(start, start + height)
         block = np.empty((len(y[run]), n + 1), order="F")
         block[:, :n], block[:, n] = samples.terms.rows(samples.t[run]), y[run]
         block *= np.sqrt(samples.weights[run])[:, None]
-        triangle = lapack.dtpqrt(0, width, triangle, block, overwrite_a=1, overwrite_b=1)[0]
-    return triangle
+        factor = lapack.dtpqrt(0, width, factor, block, overwrite_a=1, overwrite_b=1)[0]
+    return factor
 
 
 def by_normal_equations(samples: ScaledSamples, exact: bool) -> ByCoefficients | None:
@@ -110,7 +110,7 @@ def by_normal_equations(samples: ScaledSamples, exact: bool) -> ByCoefficients |
         H = blas.dsyrk(1.0, block.T, 1.0, H, overwrite_c=1)
         moments += matvec(block.T, roots[run] * samples.y[run])
     faint, rest = 0.0 if exact else LEAST_RIDGE * H.diagonal().mean(), np.arange(1, n)
-    H[rest, rest] += max(samples.ridge, faint)
+    H[rest, rest] += np.maximum(samples.penalties(samples.ridge)[terms.free[1:]], faint)
     R, failed = lapack.dpotrf(H, overwrite_a=1, clean=1)
     if exact and (failed or lapack.dtrcon(R)[0] < _WELL_CONDITIONED):
         return None

@@ -4,17 +4,17 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ...core import Array, inner
-from ...problems.polynomial import kernel_matrix
+from ...problems.polynomial import weighted_kernel
 from ..notices import FitError
-from .objective import BLOCK, ILL_CONDITIONED, LEAST_RIDGE, LeastSquares, ScaledSamples
+from .objective import ILL_CONDITIONED, LEAST_RIDGE, LeastSquares, ScaledSamples
 
 
 class ByKernel(LeastSquares):
     """For fewer samples than coefficients. No matrix of samples by coefficients is formed.
 
     The free constant is eliminated by centring each term at its weighted mean over the samples.
-    With Z the centred and weighted basis matrix, U'U = ZZ' + ridge I, and Woodbury's identity
-    gives H⁻¹.
+    With Z the centred and weighted basis matrix, U'U = Z diag(v) Z' + ridge I, and Woodbury's
+    identity gives H⁻¹.
     """
 
     def __init__(self, samples: ScaledSamples) -> None:
@@ -29,6 +29,7 @@ class ByKernel(LeastSquares):
         gram -= self.kernel_means
         gram -= (self.kernel_means - self.kernel_means @ self.shares)[:, None]
         self.ridge = max(samples.ridge, LEAST_RIDGE * diagonal)
+        self.variances, self.penalties = samples.variances, samples.penalties(self.ridge)
         # Centring leaves √w as a null vector. No right side has a part along it, so it is lifted.
         gram += diagonal / self.weight
         gram *= self.roots
@@ -44,25 +45,15 @@ class ByKernel(LeastSquares):
         self.minimiser[0] = mean - self.means[1:] @ self.minimiser[1:]
 
     def kernel(self, x: Array, z: Array, lower_only: bool = False) -> Array:
-        """Σ ψ(x) ψ(z) over the free terms: all less the others, or one by one if that is less."""
-        dropped = np.flatnonzero(~self.is_free)
-        if 2 * len(dropped) <= self.terms.size:
-            gram = kernel_matrix(x, z, self.terms.degree, lower_only=lower_only)
-            chosen, sign = dropped, -1.0
-        else:
-            gram, chosen, sign = np.zeros((len(x), len(z))), np.flatnonzero(self.is_free), 1.0
-        width = max(BLOCK // max(len(x), len(z)), 1)
-        for start in range(0, len(chosen), width):
-            left, right = (self.terms.columns(p, chosen[start : start + width]) for p in (x, z))
-            gram = blas.dgemm(sign, right, left, 1.0, gram.T, trans_b=1, overwrite_c=1).T
-        return gram
+        """Σ v ψ(x) ψ(z) over the terms but the constant."""
+        return weighted_kernel(x, z, self.samples.table, lower_only)
 
     def _solve(self, b: Array) -> Array:
         return blas.dtrsv(self.U, blas.dtrsv(self.U, b, trans=1))
 
     def _combined(self, a: Array) -> Array:
-        """Z'a."""
-        return self.adjoint(a) - (self.roots @ a) * self.means
+        """diag(v) Z'a."""
+        return self.variances * (self.adjoint(a) - (self.roots @ a) * self.means)
 
     def apply(self, c: Array) -> Array:
         return self.roots * self.terms.evaluate(self.samples.t, c * self.is_free)
@@ -73,6 +64,7 @@ class ByKernel(LeastSquares):
     def inverse(self, r: Array) -> Array:
         centred = r * self.is_free - r[0] * self.means
         centred[0] = 0.0
+        centred *= self.variances
         seen = self.apply(centred) - self.roots * (self.means @ centred)
         c = (centred - self._combined(self._solve(seen))) / self.ridge
         c[0] = r[0] / self.weight - self.means[1:] @ c[1:]
@@ -80,6 +72,4 @@ class ByKernel(LeastSquares):
 
     def hessian(self) -> Array:
         rows = self.terms.matrix(self.samples.t)[:, self.is_free] * self.roots[:, None]
-        H, rest = inner(rows.T, rows.T), np.arange(1, rows.shape[1])
-        H[rest, rest] += self.ridge
-        return H
+        return inner(rows.T, rows.T) + np.diag(np.compress(self.is_free, self.penalties))

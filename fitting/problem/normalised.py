@@ -36,8 +36,9 @@ class NormalisedProblem(FitProblem):
         self.scaled_inequalities = [self._scaled(inequality) for inequality in self.inequalities]
         weights = request.samples.weights
         self.unit_weight = 1.0 if weights is None else float(weights.mean())
-        t = self.points(request.samples.x)
-        self.samples = self.scaled_samples(self._in_inputs(self.terms), t, self.unit_weight)
+        self.samples = self.scaled_samples(
+            self._in_inputs(self.terms), self.inputs, self.unit_weight
+        )
 
     def _refuse_what_leaves_no_room(self, method: str) -> None:
         for slope in self.presolved.fixed_slopes:
@@ -80,7 +81,7 @@ class NormalisedProblem(FitProblem):
         if objective.rank + len(self.equalities) < free:
             warn(
                 f"the fit is not unique: the data determine {objective.rank:,} of {free:,} "
-                "coefficients. Lower the degree, or add a ridge",
+                'coefficients. Lower the degree, or pass ridge="auto"',
                 NonUniqueFitWarning,
             )
         return self.sum_of_squares(self.coefficients(objective.minimiser))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,23 @@ from ..reading import Conditions, Samples, read_box, read_max_degrees, read_poin
 from ..terms import InputScaling, bounding_box
 
 MAX_DEGREE, MAX_INPUTS = 100, 1000
+
+
+class LearntWeights(NamedTuple):
+    """A term's penalty is the ridge over Π interaction · (degree · inputs[i])^m_i.
+
+    The product is over the inputs i in which the term has a degree m_i above 0.
+    """
+
+    degree: float
+    interaction: float
+    inputs: Array
+
+    def table(self, degree: int) -> Array:
+        """That factor, for each input (rows) and m_i (columns)."""
+        table = self.interaction * (self.degree * self.inputs[:, None]) ** np.arange(degree + 1)
+        table[:, 0] = 1.0
+        return table
 
 
 @dataclass(frozen=True)
@@ -28,6 +45,8 @@ class Request:
     ridge: float
     seed: int
     must_prove: bool = False  # a sampled guarantee will not do
+    learns_ridge: bool = False
+    learnt: LearntWeights | None = None
 
     @cached_property
     def hull(self) -> Array:
@@ -40,11 +59,11 @@ class Request:
 
     @cached_property
     def caps(self) -> Array:
-        """The top degree in each input. It is 0 for one that does not vary."""
+        """The top degree in each input. It is 0 for one that does not vary, or has no weight."""
         caps = np.where(self.hull[:, 1] > self.hull[:, 0], self.degree, 0)
         for axis, most in self.max_degrees.items():
             caps[axis] = min(caps[axis], most)
-        return caps
+        return caps if self.learnt is None else caps * (self.learnt.inputs > 0)
 
     @property
     def size(self) -> int:
@@ -93,6 +112,8 @@ def read_request(
     box = read_box(domain, given, inputs)
     _warn_of_numbers_for_dates(box, samples)
     linear = dict.fromkeys(_two_valued(samples.x, conditions), 1)
+    if (learns := isinstance(ridge, str)) and ridge != "auto":
+        raise ValueError(f"ridge is a number or 'auto', not {ridge!r}")
     return Request(
         samples,
         degree,
@@ -100,9 +121,10 @@ def read_request(
         conditions,
         box,
         points,
-        real_number("ridge", ridge, 0.0),
+        0.0 if learns else real_number("ridge", ridge, 0.0),
         whole_number("seed", seed, 0),
         _must_prove(guarantee, at),
+        learns,
     )
 
 

@@ -29,7 +29,8 @@ class FitProblem:
         self.request, self.scaling, self.only = request, scaling, only
         self.box, self.level = scaling.box(request.box), request.level
         stated = inequalities(request.conditions, request.samples.inputs, scaling)
-        stated = [inequality for inequality in stated if only is None or inequality.name in only]
+        furthest = abs(self.level) + 1e150 * request.scale  # so that it can be scaled and squared
+        stated = [one.within(furthest) for one in stated if only is None or one.name in only]
         narrowest = 1e-10 * request.scale + 64 * EPS * abs(self.level)
         self.presolved = presolve(stated, request.caps, narrowest)
         self.inequalities = self.presolved.inequalities
@@ -57,11 +58,15 @@ class FitProblem:
     def t(self) -> Array:
         return self.scaling.points(self.request.samples.x)
 
-    def scaled_samples(self, terms: Terms, t: Array, unit_weight: float = 1.0) -> ScaledSamples:
+    def scaled_samples(
+        self, terms: Terms, inputs: Array | slice = slice(None), unit_weight: float = 1.0
+    ) -> ScaledSamples:
+        """`terms` are in these of the inputs."""
         y, weights = self.request.samples.y, self.request.samples.weights
         weights = np.ones(len(y)) if weights is None else weights / unit_weight
-        ridge = self.request.ridge / unit_weight
-        return ScaledSamples(terms, t, (y - self.level) / self.scale, weights, ridge)
+        t, ridge = np.ascontiguousarray(self.t[:, inputs]), self.request.ridge / unit_weight
+        prior = self.request.learnt and self.request.learnt.table(terms.degree)[inputs]
+        return ScaledSamples(terms, t, (y - self.level) / self.scale, weights, ridge, prior)
 
     def sum_of_squares(self, coefficients: Array) -> float:
         return self.request.samples.sum_of_squares(self.terms.values(self.t, coefficients))

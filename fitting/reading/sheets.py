@@ -22,6 +22,10 @@ from .tables import Table
 _DELIMITERS = "\t|;, "  # in a tie the earlier wins, so that a lone column keeps decimal commas
 _CODE_PAGES = ("cp1250", "cp1251", "mac_roman", "cp850", "cp1253", "cp1254", "cp932", "gb18030")
 _HEADER_WITHIN = 200  # rows
+_DATE_NAME = re.compile(
+    r"(?i)(?<![^\W\d_])(date(time)?s?|time(stamp)?|day|datum|fecha)(?![^\W\d_])"
+)
+_SERIAL = re.compile(r"[1-6]\d{4}([.,]\d*)?")  # the days from 1927 to 2091
 _READINGS = {
     Kind.DATE: "which count in seconds from 1970",
     Kind.TRUTH: "which count as 1 and 0",
@@ -83,6 +87,12 @@ class Sheet:
             found.add(kind)
         return next(kind for kind in (Kind.TEXT, Kind.TRUTH, Kind.MISSING) if kind in found)
 
+    def holds_serial_dates(self, name: str) -> bool:
+        """Whether it is named like a date, and has a spreadsheet's serial numbers of days."""
+        words = re.sub("(?<=[a-z])(?=[A-Z])", " ", name)
+        cells = [cell for cell in self.cells(name) if not is_missing(cell)]
+        return bool(_DATE_NAME.search(words) and cells and all(map(_SERIAL.fullmatch, cells)))
+
     def table(self, names: Sequence[str], *, gaps: bool = False) -> Table:
         """These columns. With `gaps`, a cell that is empty or marked as missing is NaN."""
         kinds = {name: self.kind(name) for name in map(self.resolve, names)}
@@ -97,6 +107,11 @@ class Sheet:
             f"column {name!r} holds {kind}, {_READINGS[kind]}"
             for name, kind in kinds.items()
             if kind in _READINGS
+        ]
+        self.notes += [
+            f"column {name!r} seems to hold a spreadsheet's dates, which count in days as they are"
+            for name in kinds
+            if self.holds_serial_dates(name)
         ]
         self._note_an_unlabelled_total(numbers)
         dates = tuple(j for j, name in enumerate(names) if kinds[self.resolve(name)] is Kind.DATE)

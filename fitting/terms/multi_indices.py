@@ -9,6 +9,7 @@ list's position is a sum of binomial coefficients.
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -56,33 +57,31 @@ class MultiIndices(Basis):
         """The terms' positions in a basis of more inputs, of which these are ours."""
         return larger.positions(np.append(0, inputs + 1)[self.lists])
 
+    def _in_one_input(self, axis: int, table: Array, into: "MultiIndices") -> sparse.csr_array:
+        """The map that takes p_m of this input to Σ_k table[m, k] p_k, for k <= m; and p_0 to 0."""
+        inputs = np.full(self.lower.size if self.degree else 0, axis + 1, dtype=np.int32)
+        having = np.column_stack([self.lower.lists[: len(inputs)], inputs])  # all terms with it
+        m = (having == axis + 1).sum(axis=1)
+        rows, lists, entries = _lowered(having, inputs, m, lambda at, j: table[m[at], m[at] - j])
+        places = (into.positions(lists), self.positions(having)[rows])
+        return sparse.csr_array((entries, places), shape=(into.size, self.size))
+
     def derivative_into_lower(self, axis: int) -> sparse.csr_array:
         """∂/∂t, from this basis into `lower`: p_m' = Σ √((2m + 1)(2k + 1)) p_k, k = m - 1, ..."""
-        lower = self.lower
         m, k = np.indices((self.degree + 1, self.degree + 1))
         slopes = np.sqrt((2 * m + 1) * (2 * k + 1)) * ((m - k) % 2 == 1)
-        raised = np.column_stack([lower.lists, np.full(lower.size, axis + 1, dtype=np.int32)])
-        raised = raised[: lower.size if self.degree else 0]  # every term that has this input
-        powers = (raised == axis + 1).sum(axis=1)
-        rows, lists, entries = _lowered(
-            raised, raised[:, -1], powers, lambda at, j: slopes[powers[at], powers[at] - j]
-        )
-        places = (lower.positions(lists), self.positions(raised)[rows])
-        return sparse.csr_array((entries, places), shape=(lower.size, self.size))
+        return self._in_one_input(axis, slopes, self.lower)
 
-    def restriction(self, box: Array) -> sparse.csr_array:
-        """From coefficients in t to those in s, where t covers `box` as s covers [-1, 1]^d."""
-        series, degrees = _on_intervals(box, self.degree), _powers(self.lists)
-        origins, lists, entries = np.arange(self.size), self.lists, np.ones(self.size)
-        for slot in range(self.degree):
-            inputs, powers = self.lists[origins, slot], degrees[origins, slot]
+    def on_box(self, box: Array, coefficients: Any) -> Any:
+        """From coefficients in t to those in s, where t covers `box` as s covers [-1, 1]^d.
 
-            def weight(at: Array, j: int, i: Array = inputs, m: Array = powers) -> Array:
-                return series[i[at] - 1, m[at], m[at] - j]
-
-            rows, lists, factors = _lowered(lists, inputs, powers, weight)
-            origins, entries = origins[rows], entries[rows] * factors
-        return sparse.csr_array((entries, (self.positions(lists), origins)), (self.size,) * 2)
+        They are a vector, or the columns of a sparse matrix.
+        """
+        changes = _on_intervals(box, self.degree) - np.eye(self.degree + 1)
+        for axis in np.flatnonzero(changes[:, 1:].any(axis=(1, 2))).tolist():
+            change = self._in_one_input(axis, changes[axis], self)
+            coefficients = coefficients + change @ coefficients
+        return coefficients
 
     def products(self, left: Array, right: Array) -> sparse.csr_array:
         """Column i is the series, in this basis, of the product of the lists left[i], right[i]."""
@@ -151,6 +150,6 @@ def _on_intervals(box: Array, degree: int) -> Array:
     nodes, weights = np.polynomial.legendre.leggauss(degree + 1)
     t = box.mean(axis=1)[:, None] + (box[:, 1] - box[:, 0])[:, None] / 2 * nodes
     series = np.einsum("miq,kq->imk", legendre(t, degree), legendre(nodes, degree) * weights / 2)
-    series[(box[:, 0] <= -1) & (box[:, 1] >= 1)] = np.eye(degree + 1)
-    series[:, 0, 0] = 1.0
+    series[(np.abs(box - [-1, 1]) < 1e-14).all(axis=1)] = np.eye(degree + 1)
+    series[box[:, 0] == box[:, 1], :, 1:] = 0.0
     return series

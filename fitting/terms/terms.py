@@ -9,7 +9,6 @@ from numpy.polynomial.legendre import leggauss, legvander
 from scipy import sparse
 
 from ...core import EPS, Array
-from ...problems.polynomial import legendre
 from .multi_indices import MultiIndices
 
 
@@ -38,6 +37,15 @@ class Terms(MultiIndices):
     def tabulated(self, table: Array) -> Array:
         """Π_i table[i, m_i] for each term, whose degrees are m. Column 0 must be 1."""
         return table[self.variables, self.powers].prod(axis=1)
+
+    def capped(self, table: Array) -> Array:
+        """Such a table, with zeros at the degrees that are not free."""
+        return table[:, : self.degree + 1] * (np.arange(self.degree + 1) <= self.caps[:, None])
+
+    def sums_by_input(self, numbers: Array) -> Array:
+        """For each input, the sum of the numbers of the terms that it occurs in."""
+        by_factor = numbers[:, None] * (self.powers > 0)
+        return np.bincount(self.variables.ravel(), by_factor.ravel(), self.dimension)
 
     @cached_property
     def peaks(self) -> Array:
@@ -79,14 +87,6 @@ class Terms(MultiIndices):
         for axis in along:
             rows = rows @ self.derivative(axis)
         return rows[:, self.free]
-
-    def columns(self, t: Array, chosen: Array) -> Array:
-        """The chosen terms (columns) at the points (rows)."""
-        factors = legendre(np.ascontiguousarray(t.T), self.degree)
-        values = np.ones((len(chosen), len(t)))
-        for inputs, powers in zip(self.variables[chosen].T, self.powers[chosen].T, strict=True):
-            values *= factors[powers, inputs]
-        return values.T
 
     def values(self, t: Array, coefficients: Array) -> Array:
         """The polynomial at the points t.

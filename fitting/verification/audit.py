@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import EPS, Array
+from ...core import EPS, Array, norm
 from ..inequalities import Inequality, inequalities, opposed
 from ..reading import Conditions, Inputs, describe_slope
 from ..terms import InputScaling, Terms
@@ -27,6 +27,8 @@ class Model(NamedTuple):
     inputs: Inputs
     scaling: InputScaling
     coefficients: Array
+    sum_of_squares: float
+    margin: float
 
 
 class Check(NamedTuple):
@@ -128,15 +130,26 @@ def _evidence(found: Finding, p: Model, certificate: Certificate | None) -> str:
     return f"clear by {found.least / unit:.1e}, round-off below {found.round_off / unit:.1e}"
 
 
+def _largest_miss(p: Model) -> float:
+    """The most that a model may admit to, in the units of y: round-off, or room for its margin.
+
+    Its scale is its own spread or, if it is much flatter than its data, that of its residuals.
+    """
+    residuals = math.sqrt(p.sum_of_squares) if 0 < p.sum_of_squares < math.inf else 0.0
+    scale = max(norm(p.coefficients[1:]), residuals)
+    return max(1e-7 * scale, min(1e5 * p.margin, 1e-3 * scale))
+
+
 def _equalities(p: Model, asked: Conditions, misses: Mapping[str, float]) -> Iterator[Check]:
     terms, box = Terms(len(p.domain), p.degree), p.scaling.box(p.domain)
 
     def derivative(axis: int) -> Array:
         return terms.derivative(axis) @ p.coefficients / p.scaling.half_width[axis]
 
-    def check(name: str, kind: str, miss: Any, size: Any) -> Check:
+    def check(name: str, kind: str, miss: Any, size: Any, unit: float) -> Check:
         """`size` is the sum of the magnitudes of the terms, whose round-off adds to the miss."""
-        allowed = misses.get(kind, 0.0) + 8 * (p.degree + 2) ** 2 * EPS * size
+        admitted = min(misses.get(kind, 0.0), _largest_miss(p) * unit)
+        allowed = admitted + 8 * (p.degree + 2) ** 2 * EPS * size
         return Check(name, bool(miss <= allowed), f"off by {miss:.1e}")
 
     for pin in asked.pins:
@@ -146,14 +159,16 @@ def _equalities(p: Model, asked: Conditions, misses: Mapping[str, float]) -> Ite
             "through" if pin.axis is None else "slope_at",
         )
         miss = abs(terms.values(t, c)[0] - pin.value)
-        yield check(pin.describe(p.inputs), kind, miss, np.abs(c) @ terms.over(t.T).peaks)
+        unit = 1.0 if pin.axis is None else 1 / p.scaling.half_width[pin.axis]
+        yield check(pin.describe(p.inputs), kind, miss, np.abs(c) @ terms.over(t.T).peaks, unit)
     for axis, (low, high) in asked.slopes.items():
         if low == high != 0:
             c, name = derivative(axis), f"slope {low:.10g} in {p.inputs.name(axis)}"
             sizes = np.abs(c) * terms.over(box).peaks
-            yield check(name, "slope", abs(c[0] - low) + sizes[1:].sum(), sizes.sum())
+            miss, unit = abs(c[0] - low) + sizes[1:].sum(), 1 / p.scaling.half_width[axis]
+            yield check(name, "slope", miss, sizes.sum(), unit)
     if asked.integral is not None:
         volume = math.prod(np.diff(p.domain)[:, 0].tolist())
         miss = abs(terms.means(box) @ p.coefficients * volume - asked.integral)
         size = volume * np.abs(p.coefficients) @ terms.over(box).peaks
-        yield check(f"integral {asked.integral:.10g}", "integral", miss, size)
+        yield check(f"integral {asked.integral:.10g}", "integral", miss, size, volume)

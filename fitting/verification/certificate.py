@@ -65,11 +65,14 @@ class Certificate:
             degree = whole_number("the degree of a certificate's squares", one["degree"], 0)
             return Squares(one["weight"], degree, np.array(one["factors"], dtype=float))
 
+        keys = [(entry["sign"], entry["order"], entry["input"]) for entry in record["conditions"]]
+        if len(set(keys)) < len(keys):
+            raise ValueError("the certificate is damaged: it repeats a condition")
         return cls(
             real_array("the certificate's box", record["box"], 2),
             tuple(whole_number("a certificate's input", i, 0) for i in record["inputs"]),
             {
-                (entry["sign"], entry["order"], entry["input"]): [*map(squares, entry["squares"])]
-                for entry in record["conditions"]
+                key: [*map(squares, entry["squares"])]
+                for key, entry in zip(keys, record["conditions"], strict=True)
             },
         )

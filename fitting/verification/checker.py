@@ -21,6 +21,7 @@ from .chebyshev import BASE, Chebyshev, joined, legendre_table, term_codes
 
 _EPS = 2.0**-52  # twice the unit round-off, which covers the terms of second order
 _UNDERFLOW = 1e-250  # far more than all that can underflow, times any growth after it
+_LARGEST = 1e303  # of a side's constant, so that the bound on round-off does not overflow
 _REACH = 1 + 1e-9  # how far t may go; the bound on the round-off in values needs about [-1, 1]
 _SHAPES = {"increasing": (1, 1), "decreasing": (-1, 1), "convex": (1, 2), "concave": (-1, 2)}
 CONDITIONS = {"lower", "upper", *_SHAPES, "slope", "through", "slope_at", "integral"}
@@ -118,6 +119,7 @@ class Checker:
         if not len(rest.codes):  # the side is a constant, and a difference has its sign exactly
             return Finding(stated, sign * ((0.0 if order else constant) - stated.level), 0.0)
         offset = -stated.level * float(self.half_width[axis]) if order else constant - stated.level
+        offset = sign * min(sign * offset, _LARGEST)  # a smaller side is harder to prove
         side = joined([_constant(offset), rest.substituted(tables)])
         parts, mass = (
             [Chebyshev(side.codes, sign * side.values, side.roundings)],

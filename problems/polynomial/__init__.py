@@ -3,5 +3,11 @@
 from . import paper  # registers the cases
 from .approximation import Approximation
 from .basis import Basis, legendre
-from .kernel import kernel_matrix
+from .kernel import (
+    LOGARITHM_UP_TO,
+    kernel_matrix,
+    logarithm_factors,
+    logarithm_tables,
+    weighted_kernel,
+)
 from .points import point_set

@@ -75,3 +75,26 @@ def test_bad_flags(posipoly, flags, message):
     code, _, err = posipoly("fit", "d.csv", "--target", "y", "--degree", 2, *flags.split())
     assert code == 2
     assert message in err
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "left_out"),
+    [
+        ("Date", 45292, True),
+        ("orderDate", 45292, True),
+        ("update", 45292, False),
+        ("day", 1, False),
+    ],
+)
+def test_a_spreadsheets_serial_dates_are_left_out_like_other_dates(
+    name, first, left_out, posipoly, tmp_path
+):
+    rows = [f"{first + i * i},{i},{2 * i}" for i in range(8)]
+    (tmp_path / "data.csv").write_text("\n".join([f"{name},dose,y", *rows]))
+    code, out, err = posipoly("fit", "data.csv", "--target", "y", "--degree", 1)
+    assert (code, "y from dose:" in out, "holds dates and is left out" in err) == (
+        0,
+        *[left_out] * 2,
+    )
+    code, out, err = posipoly("fit", "data.csv", "--target", "y", "--degree", 1, "--inputs", name)
+    assert (code, f"y from {name}:" in out, "count in days" in err) == (0, True, left_out)

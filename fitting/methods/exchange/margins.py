@@ -41,8 +41,10 @@ class Tightening:
         shells: Shells,
         limits: Array,
         touches: list[Touch],
+        level: float,
         scale: float,
     ) -> None:
+        self.near = np.array([not c.is_far(level, scale) for c in conditions], dtype=bool)
         self.conditions, self.shells, self.limits, self.scale = conditions, shells, limits, scale
         share = first_share(len(shells.terms[0].moving))
         self.degree = max(shells.terms[0].degree, 1)
@@ -82,6 +84,9 @@ class Tightening:
         return max(margins.wanted[owner] * taper, margins.noise[shell, owner])
 
     def in_units_of_y(self, margins: Margins) -> float:
-        """The largest near the data. That of a derivative is divided by the degree to its order."""
+        """The largest near the data. That of a derivative is divided by the degree to its order.
+
+        A bound that is far from the data has a margin of its own size, which costs the fit nothing.
+        """
         gains = [self.degree**condition.order for condition in self.conditions]
-        return float((margins.largest[0] / gains).max(initial=0.0))
+        return float((margins.largest[0] / gains)[self.near].max(initial=0.0))

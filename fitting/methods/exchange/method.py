@@ -28,6 +28,7 @@ _CLOSE = 5e-5  # the share by which the root of an objective may pass its bound 
 class Best:
     """The best fit so far, and the root of its objective."""
 
+    provable: bool  # the inputs are few enough
     solution: Solution | None = None
     root: float = math.inf
     degree: int = 0
@@ -47,22 +48,24 @@ class Best:
             except (FitError, ContradictionError) as error:
                 failures[run] = error
             else:
-                if _merit(solution, root) < _merit(self.solution, self.root):
+                if self._merit(solution, root) < self._merit(self.solution, self.root):
                     self.solution, self.root, self.degree = solution, root, run.request.degree
             if self.reaches(run.lower_bound):
                 break
         bound = max(run.lower_bound for run in runs)
         return bound, failures[runs[-1]] if len(failures) == len(runs) else None
 
-
-def _merit(solution: Solution | None, root: float) -> tuple[int, float]:
-    """Lower is better: a proof comes before a sampled guarantee, and any fit before none."""
-    return 2 if solution is None else solution.guarantee is Guarantee.SAMPLED, root
+    def _merit(self, solution: Solution | None, root: float) -> tuple[int, float]:
+        """Lower is better: any fit comes before none, and a proof first where one is promised."""
+        if solution is None:
+            return 2, root
+        return self.provable and solution.guarantee is Guarantee.SAMPLED, root
 
 
 def by_exchange(request: Request) -> Solution:
     runs = _runs(request)
-    finest, best = runs[0], Best()
+    finest = runs[0]
+    best = Best(len(finest.terms.moving) <= PROOF_UP_TO)
     margin = first_share(len(finest.all_terms.moving))
     noise = 100 * margin * finest.scale + 8 * EPS * abs(request.level)
     best.allowance = noise * math.sqrt(request.samples.total_weight)
@@ -160,6 +163,6 @@ def _warn_unless_unique(run: ExchangeRun, is_best: bool) -> None:
         f"the fit is not unique: the data determine {run.rank} of {wanted} coefficients"
         + (f" (constant column {names})" if names else "")
         + ("; this is one of the best fits" if is_best else "")
-        + ". Lower the degree, or add a ridge",
+        + '. Lower the degree, or pass ridge="auto"',
         NonUniqueFitWarning,
     )

@@ -30,7 +30,7 @@ class ExchangeRun(FitProblem):
     @cached_property
     def objective(self) -> ByQR:
         """Of the fit without constraints."""
-        return ByQR(self.scaled_samples(self.all_terms, self.t))
+        return ByQR(self.scaled_samples(self.all_terms))
 
     @cached_property
     def resolves_the_data(self) -> bool:
@@ -54,7 +54,9 @@ class ExchangeRun(FitProblem):
 
     @cached_property
     def _unconstrained(self) -> Relaxation:
-        nothing = Tightening([], Shells(self.all_terms, self.box), np.zeros(0), [], self.scale)
+        nothing = Tightening(
+            [], Shells(self.all_terms, self.box), np.zeros(0), [], self.level, self.scale
+        )
         return Relaxation(self.all_terms, self.objective, nothing, [], None, self.level)
 
     @cached_property
@@ -72,7 +74,8 @@ class ExchangeRun(FitProblem):
             self._bound(fit)
         fitted = self.terms.values(self.t, solution.coefficients)
         root = self.request.samples.root_sum_of_squares(fitted)
-        penalty = math.sqrt(self.request.ridge) * norm(solution.coefficients[1:])
+        samples = self.objective.samples
+        penalty = norm(np.sqrt(samples.penalties(samples.ridge)) * solution.coefficients)
         return replace(solution, sum_of_squares=root * root), math.hypot(root, penalty)
 
     @cached_property
@@ -131,10 +134,10 @@ class ExchangeRun(FitProblem):
             raise ContradictionError([c.name for c in culprits], qualifier)
         touches = [touch for equality in equalities for touch in equality.touches]
         tightening = Tightening(
-            conditions, Shells(self.terms, self.box), limits, touches, self.scale
+            conditions, Shells(self.terms, self.box), limits, touches, level, self.scale
         )
         same = self.terms is self.all_terms
-        objective = self.objective if same else ByQR(self.scaled_samples(self.terms, self.t))
+        objective = self.objective if same else ByQR(self.scaled_samples(self.terms))
         return Relaxation(self.terms, objective, tightening, equalities, slater_point, level)
 
     def _enforce(self, fit: Relaxation) -> Solution:

@@ -91,6 +91,13 @@ class Family:
         y = y if self.order == 1 else _each(self._pairs_adjoint, y)
         return y.reshape(-1, self.blocks, self.order, self.order)
 
+    def row_stiffness(self, of_terms: Array) -> Array:
+        """How much stiffer each diagonal entry of X is, for terms stiffer by these factors."""
+        diagonal = self._pairs_adjoint[np.arange(self.order) * (self.order + 1)].power(2)
+        both = self._weighting_adjoint.power(2) @ np.column_stack([of_terms, of_terms**0])
+        stiff, plain = (diagonal @ h.reshape(self.blocks, -1).T for h in both.T)
+        return (stiff / plain).T
+
     def weights_at(self, points: Array) -> Array:
         """Each block's weight (columns) at each point (rows)."""
         if self.weight == "1":

@@ -35,7 +35,7 @@ def grouped(inequalities: list[Inequality], terms: Terms, box: Array) -> Groupin
         cone, chosen = cones[degree], [inequalities[place] for place in places]
         matrices = [inequality.matrix(terms)[: cone.terms.size] for inequality in chosen]
         if not covers_cube:
-            restriction = cone.terms.restriction(box)
+            restriction = cone.terms.on_box(box, sparse.eye_array(cone.terms.size, format="csr"))
             matrices = [restriction @ matrix for matrix in matrices]
         offsets = np.array([inequality.sign * inequality.level for inequality in chosen])
         groups.append(Group(cone.terms, sparse.vstack(matrices, format="csr"), offsets, cone))

@@ -14,7 +14,7 @@ import scipy.linalg
 from scipy import sparse
 from scipy.linalg import lapack
 
-from ....core import Array, lifted_cholesky, matvec
+from ....core import Array, lifted_cholesky
 from .cone import Family, Group
 from .program import Answer, SemidefiniteProgram
 
@@ -51,15 +51,12 @@ class _Iterate:
 
 
 def interior_point(program: SemidefiniteProgram) -> Iterator[Answer]:
-    """One answer for each step, until round-off stops the method."""
+    """One answer for each step, until round-off stops the method, perhaps by a LinAlgError."""
     objective, now = program.objective, _start(program)
     H = objective.hessian()
     for _ in range(_STEPS):
-        try:
-            gap = _advance(now, _Newton(program, H, now))
-            factors = [[np.linalg.cholesky(X) for X in group] for group in now.X]
-        except np.linalg.LinAlgError:
-            return
+        gap = _advance(now, _Newton(program, H, now))
+        factors = [[np.linalg.cholesky(X) for X in group] for group in now.X]
         answer = program.answer(now.c, factors, now.y, now.nu)
         yield answer
         if gap < 1e-11 * answer.bound + 1e-16 * objective.weight:
@@ -67,10 +64,10 @@ def interior_point(program: SemidefiniteProgram) -> Iterator[Answer]:
 
 
 def _start(program: SemidefiniteProgram) -> _Iterate:
-    """y is the uniform distribution, and X as large as the unconstrained fit's sides."""
+    """y is the uniform distribution, and X as large as the sides at the start."""
     objective, groups = program.objective, program.tightened
-    sides = [np.abs(group.sides(objective.minimiser)).max() for group in groups]
-    size = float(np.clip(max(sides), 1.0, 1e8))
+    sides = [np.abs(group.sides(program.start)).max() for group in groups]
+    size = max(*sides, 1.0)
     y = [objective.weight * np.eye(1, g.terms.size).repeat(len(g.offsets), 0) for g in groups]
     centre = size * objective.weight / program.terms.size**0.5
     X = [
@@ -122,7 +119,7 @@ class _Newton:
     """
 
     def __init__(self, program: SemidefiniteProgram, H: Array, now: _Iterate) -> None:
-        self.program, self.groups, self.H, self.now = program, program.tightened, H, now
+        self.program, self.groups, self.now = program, program.tightened, now
         self.S = [_moments(group, y) for group, y in zip(self.groups, now.y, strict=True)]
         self.Z = [[_symmetric(np.linalg.inv(S)) for S in group] for group in self.S]
         self.schur: list[list[Array]] = []
@@ -159,7 +156,7 @@ class _Newton:
 
     def step(self, centre: float, guess: _Step | None) -> _Step:
         """Towards XS = centre I. Each pass solves for what the one before left unmet."""
-        now, program, free = self.now, self.program, self.program.terms.free
+        now, program = self.now, self.program
         dX = [
             [centre * Z - X for X, Z in zip(Xs, Zs, strict=True)]
             for Xs, Zs in zip(now.X, self.Z, strict=True)
@@ -170,7 +167,7 @@ class _Newton:
         c, nu, y = now.c, now.nu, now.y
         for _ in range(1 if guess is None else 3):
             r, h = nu @ program.E, []
-            r[free] -= matvec(self.H, (c - program.objective.minimiser)[free])
+            r -= program.objective.value_and_half_gradient(c)[1]  # Hc would square the conditioning
             for group, dual, Xs, changes in zip(self.groups, y, now.X, dX, strict=True):
                 r += dual.ravel() @ group.matrix
                 blocks = zip(group.cone.families, Xs, changes, strict=True)

@@ -92,14 +92,15 @@ class Lagrangian:
                 for family in self.groups[0].cone.families
             ]
             data, targets = self.samples.weights, self.samples.y
-            ridge = max(objective.ridge, self.samples.ridge)
+            ridge = np.maximum(objective.penalties, self.samples.penalties(self.samples.ridge))
         else:
             self.at_samples = []
-            data, targets, ridge = np.ones(len(objective.target)), objective.target, objective.ridge
+            data, targets = np.ones(len(objective.target)), objective.target
+            ridge = objective.penalties
         penalty = _FIRST_PENALTY * objective.weight
         on_c = np.where(program.terms.is_free, ridge, penalty)
         on_c[0] = 0.0
-        gaps = [penalty * np.repeat(_row_scales(self, i), self._size(i)) for i in self.penalised]
+        gaps = [penalty * np.repeat(_gap_scales(self, i), self._size(i)) for i in self.penalised]
         parts = [data, on_c, *gaps, penalty / (program.E**2).sum(axis=1)]
         self.weights, self.ends = np.concatenate(parts), [*accumulate(map(len, parts[:-1]))]
         self.targets = np.zeros(len(self.weights))
@@ -241,11 +242,24 @@ class Lagrangian:
     def curvatures(self) -> tuple[Array, list[Array]]:
         """About the diagonal of the Hessian: in c, and in each condition's sum of squares."""
         _, on_c, *gaps, _ = self._parts(self.weights)
-        in_c = on_c + self.program.objective.weight
+        weight, stiffness = self.program.objective.weight, self.program.objective.stiffness()
+        in_c = on_c + weight if stiffness is None else on_c * ~self.program.terms.is_free + weight
         for i, gap in zip(self.penalised, gaps, strict=True):
             in_c += self._transposes[i].power(2) @ gap
         of_gaps = [gap[:: self._size(i)] for i, gap in zip(self.penalised, gaps, strict=True)]
-        return in_c, [in_c.mean(keepdims=True)] * abs(self.sign) + of_gaps
+        in_squares = [in_c.mean(keepdims=True)] * abs(self.sign) + of_gaps
+        return in_c if stiffness is None else in_c + weight * (stiffness - 1), in_squares
+
+    @cached_property
+    def row_scales(self) -> list[Array]:
+        """Factors on the rows of each U that even out a learnt ridge, if the squares define c."""
+        stiffness = self.program.objective.stiffness()
+        return [
+            family.row_stiffness(stiffness)[None, :, :, None] ** 0.25
+            if stiffness is not None and self.sign and group == 0
+            else np.ones((1, 1, 1, 1))
+            for group, family in self.families
+        ]
 
     def infeasibility(self) -> float:
         """The penalty that the present residuals would pay without multipliers."""
@@ -270,7 +284,7 @@ def _samples_if_cheaper(program: SemidefiniteProgram) -> ScaledSamples | None:
     return objective.samples if cheaper else None
 
 
-def _row_scales(lagrangian: Lagrangian, group: int) -> Array:
+def _gap_scales(lagrangian: Lagrangian, group: int) -> Array:
     """For each condition, 1 over the mean square of its rows, so that derivatives weigh no more."""
     chosen = lagrangian.groups[group]
     squares = chosen.matrix.power(2).sum(axis=1).reshape(len(chosen.offsets), -1)

@@ -59,19 +59,23 @@ def low_rank(program: SemidefiniteProgram, budget: int, report: Report) -> Itera
 
 
 def _moments(lagrangian: Lagrangian, duals: list[Array]) -> list[Array]:
-    return [family.moments(duals[group]) for group, family in lagrangian.families]
+    """The dual matrices, for the factors with their rows scaled."""
+    pairs = zip(lagrangian.families, lagrangian.row_scales, strict=True)
+    return [
+        family.moments(duals[group]) / (scales * scales.mT) for (group, family), scales in pairs
+    ]
 
 
 def _start(lagrangian: Lagrangian) -> Variables:
-    """Random factors, whose squares are about as large as the unconstrained fit's sides."""
-    rng, c = np.random.default_rng(0), lagrangian.program.objective.minimiser
+    """Random factors, whose squares are about as large as the sides at the start."""
+    rng, c = np.random.default_rng(0), lagrangian.program.start
     factors = []
-    for group, family in lagrangian.families:
+    for (group, family), scales in zip(lagrangian.families, lagrangian.row_scales, strict=True):
         sides = lagrangian.groups[group].sides(c)
         shape = (len(sides), family.blocks, family.order, min(family.order, _FIRST_RANK))
         sizes = np.clip(np.linalg.norm(sides, axis=1), 1e-6, 10 + np.abs(sides[:, 0]))
         spread = np.sqrt(sizes / (2 * np.prod(shape[1:])))
-        factors.append(spread[:, None, None, None] * rng.standard_normal(shape))
+        factors.append(spread[:, None, None, None] * rng.standard_normal(shape) / scales)
     return Variables.of(c[:0] if lagrangian.sign else c, factors)
 
 
@@ -82,18 +86,21 @@ class _Preconditioner:
         self.x, (self.in_c, in_squares) = lagrangian.x, lagrangian.curvatures()
         self.curvatures = [in_squares[i][:, None, None, None] for i, _ in lagrangian.families]
         self.sizes = [np.sqrt((S**2).sum((2, 3), keepdims=True) / S.shape[-1]) for S in moments]
+        self.scales = lagrangian.row_scales
         self.inverses: list[Array] = []
 
     def refresh(self) -> None:
         self.inverses = []
-        for U, curvature, size in zip(self.x.factors, self.curvatures, self.sizes, strict=True):
+        scaled = map(np.multiply, self.x.factors, self.scales)
+        for U, curvature, size in zip(scaled, self.curvatures, self.sizes, strict=True):
             gram = 4 * curvature * (U.mT @ U)
             floor = 1e-6 * gram.max(axis=(1, 2, 3), keepdims=True) + 1e-30
             self.inverses.append(np.linalg.inv(gram + (size + floor) * np.eye(U.shape[-1])))
 
     def __call__(self, flat: Array) -> Array:
         g = Variables(flat, self.x.shapes)
-        scaled = [(G @ part).ravel() for G, part in zip(g.factors, self.inverses, strict=True)]
+        parts = zip(g.factors, self.inverses, self.scales, strict=True)
+        scaled = [(G @ inverse / scales**2).ravel() for G, inverse, scales in parts]
         return np.concatenate([g.c / self.in_c[: len(g.c)], *scaled])
 
 
@@ -143,12 +150,13 @@ def _change_ranks(lagrangian: Lagrangian, moments: list[Array], recent_gain: flo
         values, vectors = np.linalg.eigh(S / in_squares[group][:, None, None, None])
         most = 3 * U.shape[-1]
         columns.append(vectors[..., :most] * np.sqrt(np.maximum(-values[..., None, :most], 0)))
+    columns = list(map(np.divide, columns, lagrangian.row_scales))
     share, gain = lagrangian.best_share(columns)
     if gain <= recent_gain * _WORTH:
         return False
     grown = [
-        _principal(np.concatenate([U, np.sqrt(share) * D], axis=-1))
-        for U, D in zip(x.factors, columns, strict=True)
+        _principal(scales * np.concatenate([U, np.sqrt(share) * D], axis=-1)) / scales
+        for U, D, scales in zip(x.factors, columns, lagrangian.row_scales, strict=True)
     ]
     lagrangian.move_to(Variables.of(x.c, grown))
     return True

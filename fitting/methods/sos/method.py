@@ -29,7 +29,6 @@ from .strategy import minimise
 
 MAX_ENTRIES = 6_000_000  # of all Gram matrices, and of the table of products of their terms
 _MARGIN = 1e-9  # a share of the range of y
-_FAR = 1e3  # ranges of y
 _NEARLY_WHOLE, _WIDER = 1e-6, 2.0**-48  # for the sides of the certificate's box, in t
 _DOUBTFUL = 100  # times the solver's tolerance: a gap that is worth a warning
 Factors = list[list[Array]]
@@ -58,7 +57,7 @@ def by_squares(request: Request) -> Solution:
     """A condition far from the data would only spoil the scaling, and seldom needs any squares."""
     problem = NormalisedProblem(request, 'guarantee="proved" by sums of squares')
     every = range(len(problem.scaled_inequalities))
-    near = [k for k, c in enumerate(problem.scaled_inequalities) if c.sign * c.level > -_FAR]
+    near = [k for k, c in enumerate(problem.scaled_inequalities) if not c.is_far(0.0, 1.0)]
     with progress_line() as report, np.errstate(all="ignore"):  # the verifier has the last word
         if len(near) < len(every):
             with suppress(FitError):
@@ -177,7 +176,7 @@ class _CertifiedFit:
 
     def _optimal(self, report: Report) -> Solution:
         program, answer = self.program, minimise(self.program, report)
-        if answer is None or not math.isfinite(answer.value):
+        if not math.isfinite(answer.value):
             raise self._failure()
         report("checking the certificate")
         answer, certificate = self._made_exact(answer)
@@ -186,7 +185,7 @@ class _CertifiedFit:
         if not program.is_solved(answer, _DOUBTFUL):
             warn(
                 "the conditions are proved, but the best certified fit's objective may be lower "
-                f"by up to {gap / answer.value:.2%}. A larger ridge or a lower degree helps",
+                f"by up to {gap / answer.value:.2%}. A lower degree or a larger ridge helps",
                 SuboptimalFitWarning,
             )
         return solution

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core import Array
+from ....core import Array, norm
 from ...problem import LeastSquares, SlaterPoint, slater_point_by_lp
 from ...terms import Terms
 from .cone import Group
 
 _TOLERANCE, _LARGE_TOLERANCE = 1e-6, 1e-5  # of the duality gap, relative to the objective
+_LARGEST_START = 30.0
 _LARGE = 300  # coefficients
 _NEGLIGIBLE = 1e-13  # a gap, relative to the weight of data that are scaled to 1
 
@@ -52,6 +53,12 @@ class SemidefiniteProgram:
         return [replace(group, offsets=group.offsets + self.margin) for group in self.groups]
 
     @property
+    def start(self) -> Array:
+        """The unconstrained fit, shrunk if ill-conditioning makes it far larger than the data."""
+        c = self.objective.minimiser
+        return c * (_LARGEST_START / max(norm(c), _LARGEST_START))
+
+    @property
     def tolerance(self) -> float:
         return _LARGE_TOLERANCE if self.terms.size > _LARGE else _TOLERANCE
 
@@ -87,7 +94,7 @@ class SemidefiniteProgram:
         """Make a solver's iterate feasible, and bound the optimum from its multipliers."""
         c = c * self.terms.is_free
         duals = [group.cone.lifted(y) for group, y in zip(self.groups, duals, strict=True)]
-        bound = max(self._dual_bound(c, duals, nu), self.objective.least)
+        bound = float(np.fmax(self._dual_bound(c, duals, nu), self.objective.least))
         if len(self.e):
             c = c + np.linalg.lstsq(self.E, self.e - self.E @ c)[0]
         deficits = [
@@ -95,9 +102,18 @@ class SemidefiniteProgram:
             for group, U in zip(self.groups, factors, strict=True)
         ]
         repaired = self.towards_slater_point(c, factors, deficits)
-        if repaired is None or not np.isfinite(repaired[0]).all():
+        if repaired is None or not np.isfinite(value := self.objective.value(repaired[0])):
             return Answer(c, factors, np.inf, bound, duals)
-        return Answer(*repaired, self.objective.value(repaired[0]), bound, duals)
+        return Answer(*repaired, value, bound, duals)
+
+    def simplest_answer(self) -> Answer:
+        """The best constant, moved towards the Slater point as far as the conditions need."""
+        factors = [
+            [np.zeros((len(g.offsets), f.blocks, f.order, 1)) for f in g.cone.families]
+            for g in self.groups
+        ]
+        duals = [np.zeros((len(g.offsets), g.terms.size)) for g in self.groups]
+        return self.answer(np.zeros(self.terms.size), factors, duals, np.zeros(len(self.e)))
 
     def _dual_bound(self, c: Array, duals: list[Array], nu: Array) -> float:
         """The least value of L = F - 2 Σ y(q) - 2ν'(Ec - e), at most F where c is feasible.

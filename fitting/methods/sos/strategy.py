@@ -1,6 +1,9 @@
 """Which solver a program gets, and when it is done."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
 
 from ....core import Report
 from .interior_point import interior_point, work
@@ -10,6 +13,7 @@ from .program import Answer, SemidefiniteProgram
 # Flops in a step of the interior-point method, up to which it goes first, or follows if need be.
 _FIRST_FOR_ONE_BOUND, _FIRST, _AFFORDABLE = 2e7, 1e10, 1.5e11
 _STEPS_BEFORE_IT, _STEPS = 2500, 12_000  # of the low-rank method, at most
+_PATIENCE, _SETTLED = 5, 1e-3  # answers, and the share by which they must improve the fit
 
 
 def answers(program: SemidefiniteProgram, report: Report) -> Iterator[Answer]:
@@ -18,17 +22,32 @@ def answers(program: SemidefiniteProgram, report: Report) -> Iterator[Answer]:
     alone = program.bound_sign and len(program.groups) == 1 and not len(program.e)
     if flops > (_FIRST_FOR_ONE_BOUND if alone and program.terms.is_free.all() else _FIRST):
         trial = min(100 + int(flops / 1e6), _STEPS_BEFORE_IT)  # about as long as the other takes
-        yield from low_rank(program, trial if flops <= _AFFORDABLE else _STEPS, report)
+        found = low_rank(program, trial if flops <= _AFFORDABLE else _STEPS, report)
+        with suppress(np.linalg.LinAlgError):  # a breakdown leaves the answers so far
+            yield from found if program.objective.stiffness() is None else _until_stalled(found)
     if flops <= _AFFORDABLE:
-        yield from interior_point(program)
+        with suppress(np.linalg.LinAlgError):
+            yield from interior_point(program)
 
 
-def minimise(program: SemidefiniteProgram, report: Report) -> Answer | None:
+def _until_stalled(found: Iterator[Answer]) -> Iterator[Answer]:
+    """Under a learnt ridge the dual bound can lag for minutes behind a fit that has settled."""
+    best: list[Answer] = []
+    for answer in found:
+        yield answer
+        best.append(answer.or_better(best[-1] if best else None))
+        now, then = best[-1], best[max(len(best) - 1 - _PATIENCE, 0)]
+        settled = len(best) > _PATIENCE and now.value > (1 - _SETTLED) * then.value
+        if settled and now.value - now.bound > 0.9 * (then.value - then.bound):
+            return
+
+
+def minimise(program: SemidefiniteProgram, report: Report) -> Answer:
     best = None
     for answer in answers(program, report):
         best = answer.or_better(best)
         if program.is_solved(best):
-            break
+            return best
         gap = 1 - best.bound / best.value
         report(f"within {gap:.1e} of the best certified fit; the aim is {program.tolerance:.0e}")
-    return best
+    return program.simplest_answer().or_better(best)

@@ -270,10 +270,9 @@ def test_progress_shows_on_a_terminal_only(terminal, monkeypatch):
 def test_the_algebra_on_terms_agrees_with_their_values(d, degree):
     rng, terms, basis = np.random.default_rng(0), Terms(d, degree), Basis(d, degree)
     s, c = rng.uniform(-1, 1, (20, d)), rng.normal(size=basis.size)
-    assert terms.columns(s, np.arange(terms.size)) == pytest.approx(basis.matrix(s))
-    box = np.sort(rng.uniform(-1, 1, (d, 2)))
+    box = np.sort(rng.uniform(-3, 3, (d, 2)))
     t = box.mean(axis=1) + np.diff(box)[:, 0] / 2 * s
-    assert basis.evaluate(s, terms.restriction(box) @ c) == pytest.approx(basis.evaluate(t, c))
+    assert basis.evaluate(s, terms.on_box(box, c)) == pytest.approx(basis.evaluate(t, c))
     step = 1e-6 * np.eye(d)[-1]
     slopes = (basis.evaluate(s + step, c) - basis.evaluate(s - step, c)) / 2e-6
     found = Basis(d, degree - 1).evaluate(s, terms.derivative_into_lower(d - 1) @ c)

@@ -1,6 +1,7 @@
 """A false "proved" is the worst fault there is, so most of these try to get one."""
 
 import json
+import re
 from dataclasses import replace
 from decimal import Decimal, localcontext
 
@@ -171,3 +172,71 @@ def test_a_model_without_a_proof_is_not_verified(posipoly):
         fit(x, y, 2, **asked).save("model.json")
         code, out, _ = posipoly("verify", "model.json")
         assert (code, words in out) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"upper": 3.0', '"upper": 0.5, "upper": 3.0', "repeats the key 'upper'"),
+        ('"upper": 3.0', '"slope": {"0": [9, null], "00": [null, 1e9]}', "repeats the key 0"),
+        ('"degree": 3,', '"degree": 2, "degree": 3,', "repeats the key 'degree'"),
+        ('"sign": -1', '"sign": 1', "repeats a condition"),
+        ('"sampling": null', '"sampling": ' + "[" * 100_000 + "]" * 100_000, "nested"),
+        ('"upper": 3.0', f'"upper": {10**400}', "upper|too large"),
+        (r'"sum_of_squares": [^,]*', f'"sum_of_squares": {10**400}', "too large"),
+        (r'"centre": \[[^,]*', '"centre": [1e300', "far from its domain"),
+        (r'"half_width": \[[^,]*', '"half_width": [1e-320', "far from its domain"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_damaged_file_is_refused(model, posipoly, tmp_path, old, new, message):
+    model.save("model.json")
+    text = re.sub(old, new, (tmp_path / "model.json").read_text(), count=1)
+    (tmp_path / "model.json").write_text(text)
+    code, _, err = posipoly("verify", "model.json")
+    assert (code, bool(re.search(message, err))) == (2, True)
+
+
+@pytest.mark.parametrize(("unit", "level"), [(1, 0), (1e-30, 0), (1, 1e9)])
+@pytest.mark.parametrize("kind", ["through", "slope_at", "integral"])
+def test_a_model_cannot_excuse_a_large_miss(kind, unit, level):
+    def asked(shift):
+        value = unit * (0.5 + shift)
+        given = {"through": [[0.5, level + value]], "slope_at": {0: [[0.5, value]]}}
+        return {kind: given.get(kind, 2 * level + value)}
+
+    x = np.linspace(-1, 1, 41)
+    p = fit(x, level + unit * np.maximum(x, 0), 6, **asked(0))
+    assert p.verify()
+    assert not replace(p, constraints=asked(0.01), misses={kind: unit}, margin=unit).verify()
+
+
+@pytest.mark.filterwarnings("ignore::posipoly.fitting.SuboptimalFitWarning")
+@pytest.mark.parametrize("d", [1, 2])
+def test_a_flat_model_may_miss_by_its_margins(d):
+    x, y = ramps(d, 40)
+    ends = [((-1,) * d, 0), ((1,) * d, 0)]
+    assert fit(x, y, 3, lower=0, increasing=True, through=ends).verify()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("d", [1, 4])
+def test_no_change_to_one_value_ends_in_a_traceback(d, posipoly, tmp_path):
+    asked = {"lower": 0, "slope": {0: (-9, 9)}, "through": [((0,) * d, 1)], "integral": 2**d}
+    fit(*ramps(d, 40), 2, domain=(-1, 1), guarantee="proved", ridge="auto", **asked).save("m.json")
+    record = json.loads((tmp_path / "m.json").read_text())
+
+    def places(holder):
+        for key in list(holder) if isinstance(holder, dict) else range(len(holder))[-1:]:
+            yield holder, key
+            yield from places(holder[key]) if isinstance(holder[key], dict | list) else ()
+
+    for holder, key in places(record):
+        kept = holder[key]
+        for holder[key] in (None, -1, 1e300, 1e30, 10**400, float("nan"), "a", [], {}):
+            (tmp_path / "m.json").write_text(json.dumps(record))
+            try:
+                FittedPolynomial.load("m.json").verify()
+            except ValueError as error:
+                assert "m.json" in str(error) or "model" in str(error), (key, holder[key])
+        holder[key] = kept
