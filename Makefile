@@ -26,6 +26,7 @@ stress: $(READY)
 	$(BIN)/python -m benchmarks.stress $(ARGS)
 
 install: $(READY)
+	$(BIN)/posipoly compile
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("posipoly needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -1,11 +1,12 @@
-"""`posipoly list` and `posipoly export`."""
+"""`posipoly list`, `posipoly export` and `posipoly compile`."""
 
 from argparse import Namespace
 
+from ..core import COMPILER
 from ..problems import PROBLEMS, get_problem, write_problem
 from ..problems.files import open_problem
 from ..solvers import SOLVERS
-from .display import check_writable, printable, show_table, warnings_as_notes
+from .display import check_writable, note, printable, show_table, warnings_as_notes
 
 
 def list_command(_: Namespace) -> int:
@@ -32,6 +33,15 @@ def list_command(_: Namespace) -> int:
         "figures fit the classical one, which changes the problem where K < N. Ask for it as in\n"
         "gaussian-10d-n8:basis=classical,C=2000"
     )
+    return 0
+
+
+def compile_command(_: Namespace) -> int:
+    COMPILER.compile_all()
+    if not COMPILER.has_stored_all():
+        note("posipoly: the code could not be kept; set NUMBA_CACHE_DIR to a writable folder")
+        return 1
+    print("The solvers are compiled for this machine.")
     return 0
 
 

@@ -10,7 +10,7 @@ from .checks import (
     truth_value,
     whole_number,
 )
-from .compiling import compiled
+from .compiling import COMPILER, compiled
 from .linalg import (
     EPS,
     Array,

@@ -17,7 +17,14 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..core import EPS, Array, Matrix, compiled, matvec, norm, row_norms, upper_gram
-from ..core.kernels import dot, fill
+from ..core.kernels import (
+    add_magnitudes,
+    add_multiple,
+    dot,
+    dot_of_magnitudes,
+    fill,
+    scaled_squares,
+)
 from ..problems.canonical import FactoredProblem
 
 ROUND_OFF = 1e-13
@@ -56,11 +63,10 @@ def measure_residuals(
     fill(gradient, 0.0)
     fill(terms, 0.0)
     for i in range(len(f)):
-        row, datum = A[i], abs(f[i])
+        row = A[i]
         residual = dot(row, c, n) - f[i]
-        for j in range(n):
-            gradient[j] += residual * row[j]
-            terms[j] += datum * abs(row[j])
+        add_multiple(gradient, residual, row, n)
+        add_magnitudes(terms, abs(f[i]), row)
         misfit += residual * residual
     for j in range(n):
         size += c[j] ** 2
@@ -73,19 +79,14 @@ def measure_residuals(
         binding[i] = False
         if lam[i] == 0 and slack[i] >= 0:
             continue
-        length = scaled_length = row_terms = 0.0
         row, multiplier = B[i], lam[i]
-        for j in range(n):
-            length += row[j] ** 2
-            scaled_length += (row[j] * weights[j]) ** 2
-            row_terms += abs(row[j] * c[j])
-            gradient[j] -= multiplier * row[j]
-            terms[j] += multiplier * abs(row[j])
-        length, scaled_length = math.sqrt(length), math.sqrt(scaled_length)
+        add_multiple(gradient, -multiplier, row, n)
+        add_magnitudes(terms, multiplier, row)
+        length, scaled_length = math.sqrt(dot(row, row, n)), math.sqrt(scaled_squares(row, weights))
         gap = abs(slack[i]) / min(length * size, scaled_length * scaled_size) if slack[i] else 0.0
         total_force += multiplier * scaled_length
         duality_gap += multiplier * abs(slack[i])
-        objective_terms += multiplier * (row_terms + abs(b[i]))
+        objective_terms += multiplier * (dot_of_magnitudes(row, c) + abs(b[i]))
         if not multiplier >= 0:
             complementarity = np.inf
         elif slack[i] < 0:
@@ -104,9 +105,7 @@ def measure_residuals(
         terms[j] = abs(c[j]) + explained * (condition * weights[j]) ** 2
     for i in range(len(slack)):  # one huge entry of c must not excuse a row that does not hold it
         if slack[i] < 0:
-            row, row_terms = B[i], abs(b[i])
-            for j in range(n):
-                row_terms += abs(row[j]) * terms[j]
+            row_terms = abs(b[i]) + dot_of_magnitudes(B[i], terms)
             feasibility = max(feasibility, _ENTRYWISE * -slack[i] / row_terms)
     whitened_terms = scaled_size + condition * (math.sqrt(misfit) + total_force)
     return feasibility, complementarity, residual_in_c, whitened_terms

@@ -11,19 +11,25 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
+from ..core import COMPILER
 from .result import Result
 
 T = TypeVar("T")
 SHORT = 1e-3  # seconds of work that is slowed by whatever ran just before it
 
 
+def now() -> float:
+    """Seconds that stand still while this thread waits for machine code."""
+    return time.perf_counter() - COMPILER.waited.seconds
+
+
 def stopwatch(work: Callable[[], T], warm: bool) -> tuple[T, float]:
     """What it returns, and its seconds. With `warm`, short work gets the best of three times."""
     least = math.inf
     for _ in range(3):
-        started = time.perf_counter()
+        started = now()
         value = work()
-        least = min(least, time.perf_counter() - started)
+        least = min(least, now() - started)
         if not warm or least > SHORT:
             break
     return value, least  # type: ignore[possibly-unbound]
@@ -58,7 +64,7 @@ class Clock:
 
     @property
     def seconds(self) -> float:
-        return self._seconds if self._origin is None else time.perf_counter() - self._origin
+        return self._seconds if self._origin is None else now() - self._origin
 
     @property
     def seconds_left(self) -> float:
@@ -76,7 +82,7 @@ class Clock:
     def start(self) -> "Clock":
         if self._countdown is not None:
             self._countdown(self.limit - self._seconds)
-        self._origin = time.perf_counter() - self._seconds
+        self._origin = now() - self._seconds
         return self
 
     def stop(self) -> float:

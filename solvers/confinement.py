@@ -64,7 +64,7 @@ def settle_conflict(
 def _size_called_for(form: FactoredProblem, rows: Array) -> float:
     """|c| for a c that meets every row by itself, or that makes the conflicting `rows` tight."""
     assert form.projection is not None
-    lengths = row_norms(form.B)
+    lengths = form.row_lengths
     sides = form.b / np.where(lengths > 0, lengths, np.inf)
     unit_rows = form.B[rows] / np.maximum(lengths[rows, None], 1e-300)
     tight = np.linalg.lstsq(unit_rows, sides[rows], max(100 * form.projection.error, 1e-12))[0]

@@ -23,12 +23,21 @@ class ConfinementWarning(UserWarning):
 
 
 def warn_if_changed(
-    problem: Problem, form: FactoredProblem, time_limit: float = math.inf, prefix: str = ""
+    problem: Problem,
+    form: FactoredProblem,
+    time_limit: float = math.inf,
+    prefix: str = "",
+    by_auto: Result | None = None,
 ) -> bool:
-    """For a problem that left `confine` unsaid. The answers compared are `auto`'s."""
+    """For a problem that left `confine` unsaid. The answers compared are `auto`'s.
+
+    `by_auto` is its answer to the confined problem, if that is at hand.
+    """
     if problem.confine is not None or form.projection is None or not len(problem.b):
         return False
-    change = _change(problem, form, time_limit)
+    if by_auto is None or by_auto.status not in (Status.SOLVED, Status.INFEASIBLE):
+        by_auto = _exact(form, time_limit)
+    change = _change(problem, form, by_auto, time_limit)
     if change:
         rank = f"A has rank {len(form.g)} and {problem.shape[1]} columns"
         warnings.warn(
@@ -39,9 +48,8 @@ def warn_if_changed(
     return bool(change)
 
 
-def _change(problem: Problem, form: FactoredProblem, time_limit: float) -> str:
+def _change(problem: Problem, form: FactoredProblem, confined: Result, time_limit: float) -> str:
     """In words, or nothing if the confined answer also solves the problem as stated."""
-    confined = _exact(form, time_limit)
     if confined.status is Status.SOLVED:
         if _force_stays_in_the_row_space(problem, form, confined):
             return ""

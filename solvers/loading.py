@@ -1,19 +1,19 @@
 """Import and compile what a route needs, once, and off every clock."""
 
 import importlib
-import time
 from functools import cache
 
 import numpy as np
 
-from ..core import blas_libraries
+from ..core import COMPILER, blas_libraries
 from ..problems import Problem
 from .auto import auto, batch
 from .clock import Clock
 from .options import Options
-from .overflow import in_safe_range
+from .paper import call_screening_kernels
 
 _TINY = (np.eye(3, 2), np.zeros(3), np.eye(2), np.ones(2))  # to compile on
+_AMPLE = 60.0  # seconds, beside which those of compiling are few
 _SPARSE = ("piqp", "clarabel", "qdldl", "scipy.optimize", "scipy.sparse.csgraph")
 
 
@@ -28,16 +28,18 @@ def load_sparse() -> None:
     load_packages((*_SPARSE, f"{__package__}.sparse"))
 
 
-@cache
-def load_dense(outside: bool) -> None:
-    form = Problem(*_TINY).canonical()
-    in_safe_range(form)
-    if not outside:
-        auto(form, Options(1e-9, warm_start=np.ones(2)), Clock())
-
-
-@cache
-def load_small() -> float:
-    """Returns the moment at which it was done."""
+def _call_every_kernel() -> None:
+    load_packages(())
     batch.solve_one(*_TINY, 1e-9)
-    return time.perf_counter()
+    form = Problem(*_TINY).canonical()
+    auto(form, Options(1e-9, warm_start=np.ones(2)), Clock())
+    call_screening_kernels()
+
+
+COMPILER.examples.append(_call_every_kernel)
+
+
+def load_kernels(time_limit: float) -> None:
+    """Compile now if interpreting, or a wait for the compiler, could use up the time limit."""
+    if time_limit < _AMPLE:
+        COMPILER.compile_all()

@@ -196,7 +196,7 @@ def _one_by_one(family: _Family, rows: Array, tolerance: float, results: ManyRes
             results.iterations[row] = result.iterations
             if may_warn:  # once is enough
                 form = problem.canonical()
-                warned = warn_if_changed(problem, form, prefix=f"in row {row}: ")
+                warned = warn_if_changed(problem, form, prefix=f"in row {row}: ", by_auto=result)
                 may_warn = form.projection is not None and not warned
         if status is not Status.SOLVED:
             results.status[row], results.messages[row] = status, message

@@ -5,34 +5,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core import Array, compiled
 from ..problems.canonical import FactoredProblem
 from .conversion import Conversion
 
 SAFE = 2.0**80
 
 
-@compiled
-def _survey(f: Array, B: Array, b: Array, D: Array) -> tuple[bool, float]:
+def _survey(form: FactoredProblem) -> tuple[bool, float]:
     """Whether all rows of B are of a safe size, and roughly the size that Ac must have."""
-    safe, size, widest = True, 0.0, 0.0
-    for value in f:
-        size = max(size, abs(value))
-    for value in D:
-        widest = max(widest, value)
-    for i in range(len(b)):
-        row, total = B[i], 0.0
-        for j in range(len(row)):
-            total += abs(row[j])
-        safe = safe and 1 / SAFE < total < SAFE
-        if total > 0:
-            size = max(size, b[i] / total * widest)
-    return safe, size
+    with np.errstate(all="ignore"):
+        lengths = form.row_lengths
+        safe = bool(lengths.min(initial=1.0) > 1 / SAFE and lengths.max(initial=1.0) < SAFE)
+        if not safe:
+            lengths = np.abs(form.B).max(axis=1, initial=0.0)
+            lengths[lengths == 0] = np.inf
+        forced = (form.b / lengths).max(initial=0.0) * form.column_norms.max(initial=0.0)
+    return safe, float(max(forced, np.abs(form.f).max(initial=0.0)))
 
 
 def in_safe_range(form: FactoredProblem) -> Conversion | None:
     """None if the form is safe as it is. One with a row of zeros never counts as that."""
-    rows_are_safe, size = _survey(form.f, form.B, form.b, form.column_norms)
+    rows_are_safe, size = _survey(form)
     if rows_are_safe and (size == 0 or 1 / SAFE < size < SAFE):
         return None
     if not math.isfinite(size):

@@ -27,7 +27,7 @@ from .confinement import check_on_given_rows, settle_conflict
 from .conversion import whitened
 from .equilibration import equilibrated
 from .evident import evident_answer
-from .loading import load_dense, load_sparse
+from .loading import load_kernels, load_sparse
 from .options import Monitor, Options, Referee
 from .overflow import in_safe_range
 from .proximal_point import proximal_point
@@ -103,7 +103,7 @@ class Pipeline:
 
     def _factored(self, problem: Problem, options: Options, monitor: Monitor) -> Call:
         with self.clock.paused():
-            load_dense(self.solver.outside)
+            load_kernels(self.clock.limit)
         form, factoring = stopwatch(problem.canonical, warm=self.solver.outside)
         self.form = form
         if self.solver.peer is not None:

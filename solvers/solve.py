@@ -20,9 +20,9 @@ from ..core import (
 )
 from ..problems import DENSE_LIMIT, Problem, UnsupportedProblemError
 from .auto import batch
-from .clock import Call, Clock
+from .clock import Call, Clock, now
 from .confinement_warning import warn_if_changed
-from .loading import load_packages, load_small
+from .loading import load_kernels, load_packages
 from .options import NO_CALLBACK, NO_ITERATION_LIMIT, PAPER_THRESHOLD, Monitor, Options, Referee
 from .pipeline import Pipeline
 from .registry import SOLVERS, Solver, find_solver
@@ -83,15 +83,15 @@ def solve(
     if not isinstance(problem, Problem):
         raise ValueError(f"solve takes a Problem, not {type(problem).__name__}; see get_problem")
     problem.prepare()
-    started = time.perf_counter()
+    started = now()
     tolerance = relative_tolerance("tolerance", tolerance)
     allowed = math.inf if time_limit in _NO_LIMIT else positive_number("time_limit", time_limit)
     tried = 0.0
     nothing_special = max_iterations is warm_start is callback is None and stop == "certificate"
     if solver == "auto" and nothing_special and not parameters and _is_small(problem):
-        started = max(started, load_small())
+        load_kernels(allowed)
         result = batch.solve_one(problem.A, problem.f, problem.B, problem.b, tolerance)
-        tried = time.perf_counter() - started
+        tried = now() - started
         if result is not None and tried <= allowed:
             result.solve_seconds = tried
             return result if result.status is Status.SOLVED else explained(result, problem.b)
@@ -105,7 +105,9 @@ def solve(
     result = _timed_call(problem, pipeline, options, Monitor(callback)).result()
     finished = result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
     if finished and referee is None and pipeline.form is not None:
-        warn_if_changed(problem, pipeline.form, allowed)
+        warn_if_changed(
+            problem, pipeline.form, allowed, by_auto=result if solver == "auto" else None
+        )
     return result
 
 

@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     os.environ["POSIPOLY_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ.setdefault("POSIPOLY_INTERPRET_SECONDS", "0")
 
 
 @pytest.fixture(scope="session")

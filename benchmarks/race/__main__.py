@@ -13,6 +13,7 @@ from .timing import Race, rates
 
 PARTS = {
     "dense": peers.dense,
+    "seeds": peers.seeds,
     "vertices": peers.vertices,
     "sparse": sparse.families,
     "limiter": sparse.limiter_steps,

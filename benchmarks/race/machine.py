@@ -26,15 +26,25 @@ _SHORT = (
     ("gaussian-100d:K=200,C=200", "auto"),
     ("runge-n20", "r-fista"),
 )
-_FIRST = """
-import sys, time
+_SOLVING = """
 from posipoly.problems import get_problem
 from posipoly.solvers import solve
-
-problem, started = get_problem(sys.argv[1]), time.perf_counter()
-assert solve(problem).status == "solved"
-print(time.perf_counter() - started)
+assert all(solve(get_problem(name)).status == "solved" for name in {})
 """
+_PROGRAMS = {
+    "solves the six 1-D problems": _SOLVING.format(
+        ["runge-n10", "runge-n20", "sine-n5", "sine-n20", "step-n5", "step-n30"]
+    ),
+    "fits a curve": """
+import numpy as np
+from posipoly.fitting import fit
+x = np.linspace(-1, 1, 41)
+assert fit(x, np.maximum(x, 0), degree=6, lower=0).guarantee == "proved"
+""",
+    "solves gaussian-100d": _SOLVING.format(["gaussian-100d"]),
+    "solves gaussian-2d": _SOLVING.format(["gaussian-2d"]),
+    "runs `posipoly compile`": "from posipoly.cli import main; assert main(['compile']) == 0",
+}
 
 
 @contextmanager
@@ -72,10 +82,16 @@ def busy(_: Race) -> None:
 
 
 def first_solve(_: Race) -> None:
-    head("problem", "first solve, with compiling", "first solve of a later process")
-    for name in ("sine-n5", "gaussian-2d"):
-        with tempfile.TemporaryDirectory() as folder:
-            command = [sys.executable, "-P", "-c", _FIRST, name]
-            environment = os.environ | {"NUMBA_CACHE_DIR": folder}
-            times = [float(subprocess.check_output(command, env=environment)) for _ in range(2)]
-        row(name, *map(duration, times))
+    """Whole processes, as a user would start them. The last leaves all the code compiled."""
+    head("a program that", "with nothing compiled", "with everything compiled", "ratio")
+    with tempfile.TemporaryDirectory() as root:
+
+        def run(program: str, cache: int) -> float:
+            chosen = {"NUMBA_CACHE_DIR": f"{root}/{cache}", "POSIPOLY_INTERPRET_SECONDS": ""}
+            command = [sys.executable, "-P", "-c", program]
+            return seconds(partial(subprocess.check_output, command, env=os.environ | chosen))
+
+        cold = [run(program, cache) for cache, program in enumerate(_PROGRAMS.values())]
+        for (name, program), first in zip(_PROGRAMS.items(), cold, strict=True):
+            later = run(program, len(_PROGRAMS) - 1)
+            row(name, duration(first), duration(later), f"{first / later:.1f}")

@@ -77,8 +77,21 @@ def dense(race: Race) -> None:
         for width in ("", "-wide")
         for C in (1000, 4000)
     ]
-    peers = in_forms("dense whitened", "piqp", "daqp") + in_forms("whitened dense", "proxqp")
-    against(race, map(get_problem, [*PLANAR, *tens]), [*peers, "osqp"])
+    against(race, map(get_problem, [*PLANAR, *tens]), _dense_peers())
+
+
+def seeds(race: Race) -> None:
+    """Other sizes, each with the random points of three other seeds."""
+    names = ["gaussian-2d:C=2000", "corner-2d:C=5000"]
+    names += [f"gaussian-10d-{case}" for case in ("n3:C=2000", "n3-wide:C=2500")]
+    names += [f"gaussian-10d-{case}" for case in ("n4:C=1500", "n4-wide:C=1200")]
+    problems = (get_problem(f"{name},seed={seed}") for name in names for seed in (1, 2, 3))
+    against(race, problems, _dense_peers())
+
+
+def _dense_peers() -> list[str]:
+    forms = in_forms("dense whitened", "piqp", "daqp") + in_forms("whitened dense", "proxqp")
+    return [*forms, "osqp"]
 
 
 def vertices(race: Race) -> None:

@@ -1,4 +1,4 @@
-"""The commands that show and save the registered problems."""
+"""The commands that show and save the registered problems, and that compile the solvers."""
 
 import argparse
 from pathlib import Path
@@ -13,4 +13,5 @@ def _export(parser: argparse.ArgumentParser) -> None:
 COMMANDS = (
     ("list", "catalogue", lambda _: None, "show the registered problems and solvers"),
     ("export", "catalogue", _export, "save a problem as .npz or .mat"),
+    ("compile", "catalogue", lambda _: None, "compile the solvers now, so that no solve waits"),
 )

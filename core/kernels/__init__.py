@@ -1,4 +1,14 @@
-"""Linear algebra for compiled code to call. Importing it loads the compiler."""
+"""Linear algebra for compiled code to call."""
 
 from .householder import PADDING, estimate_condition, householder, reflect, small_qr
-from .vectors import add_multiple, assign, dot, fill, four_dots, subtract_rows
+from .vectors import (
+    add_magnitudes,
+    add_multiple,
+    assign,
+    dot,
+    dot_of_magnitudes,
+    fill,
+    four_dots,
+    scaled_squares,
+    subtract_rows,
+)

@@ -5,12 +5,20 @@ out. The derivatives are those of the sum of the entries of M ∘ G, in the loga
 `interaction` and of each input's weight.
 """
 
+from itertools import accumulate
+
 import numpy as np
 import scipy.linalg
 from scipy.linalg import blas
 
 from ...core import Array, inner, matvec, norm, upper_gram
-from ...problems.polynomial import LOGARITHM_UP_TO, legendre, logarithm_factors, logarithm_tables
+from ...problems.polynomial import (
+    LOGARITHM_UP_TO,
+    exponential_terms,
+    legendre,
+    logarithm_factors,
+    logarithm_tables,
+)
 from ..problem import LEAST_RIDGE, LearntWeights, ScaledSamples, triangle
 
 
@@ -76,10 +84,7 @@ class ByLogarithms:
         self.table = self.samples.terms.capped(weights.table(self.samples.terms.degree))
         self.logarithms = logarithm_tables(self.table[:, : self.degree + 1])
         a = [inner(*pair) for pair in logarithm_factors(self.values, self.values, self.logarithms)]
-        e, self.sums = [], []
-        for k in range(1, self.degree + 1):  # Newton's identities
-            e.append(sum((a[j] * e[k - 2 - j] for j in range(k - 1)), a[k - 1]) / k)
-            self.sums.append(e[-1] + self.sums[-1] if self.sums else e[-1])
+        self.sums = list(accumulate(exponential_terms(np.array(a))))
         return self._reflected(self.sums[-1] * self.roots * self.roots[:, None])[1:, 1:].T.copy("F")
 
     def derivatives(self, M: Array) -> tuple[float, Array]:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.core import event
 
-from ...core import TooLargeError
+from ...core import COMPILER, TooLargeError
 from ...problems import Problem, UnsupportedProblemError
 from ...solvers import (
     SHORT,
@@ -90,7 +90,8 @@ class _Worker:
             entry = find_solver(solver)[0]
             if not contender.built_in:
                 self.state = self.state or SolverState(contender.bare_function())
-            # Compiles and imports what `solve` needs, and checks a built-in solver's parameters.
+            COMPILER.compile_all()
+            # Imports what `solve` needs, and checks a built-in solver's parameters.
             trial = solver if contender.built_in else lambda *_: "failed"
             solve(warm_up_problem(), trial, 1e-3, referee=Referee(rescale=True))
         except BaseException as error:

@@ -6,7 +6,7 @@ coefficient vectors, objectives and multipliers are then still the original prob
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +63,14 @@ class FactoredProblem:
     inverse: Array | None = None  # of the triangle, once `whiten` has found it worth forming
     lift: Map = _same  # from these variables to the problem's coefficients
     restrict: Map = _same  # and back
+    _row_lengths: Array | None = field(default=None, init=False)
+
+    @property
+    def row_lengths(self) -> Array:
+        """Of B, which is read for them once."""
+        if self._row_lengths is None:
+            self._row_lengths = row_norms(self.B)
+        return self._row_lengths
 
     def whiten(self, rows: Array) -> Array:
         """rows R⁻¹, for one row or a matrix of them."""

@@ -5,6 +5,7 @@ from .approximation import Approximation
 from .basis import Basis, legendre
 from .kernel import (
     LOGARITHM_UP_TO,
+    exponential_terms,
     kernel_matrix,
     logarithm_factors,
     logarithm_tables,

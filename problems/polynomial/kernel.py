@@ -14,7 +14,7 @@ from scipy.linalg import blas
 from ...core import Array
 from .basis import legendre, mean_squares
 
-LOGARITHM_UP_TO = 8  # as far as newton.py goes
+LOGARITHM_UP_TO = 8
 Block = Callable[[slice, slice], Array]
 
 
@@ -34,7 +34,7 @@ def weighted_kernel(x: Array, y: Array, table: Array, lower_only: bool = False) 
     """
     if 0 < table.shape[1] - 1 <= LOGARITHM_UP_TO:
         block = _by_logarithm(x, y, table)
-        height, width = (512, 512) if x.shape[1] > 32 else (96, 250)
+        height, width = (512, 512) if x.shape[1] > 32 else (48, 250)
     else:
         block, height, width = _by_product(x, y, table), 64, 256
     values = np.zeros((len(x), len(y)))
@@ -114,22 +114,29 @@ def logarithm_factors(px: Array, py: Array, tables: list[Array]) -> list[tuple[A
     return factors
 
 
-def _by_logarithm(x: Array, y: Array, table: Array) -> Block:
-    from .newton import summed_exponential
+def exponential_terms(a: Array) -> Array:
+    """e_1..e_n with Σ e_k t^k = exp(Σ a_j t^j / j), along axis 0, by Newton's identities."""
+    e = a.copy()
+    for k in range(1, len(a)):
+        e[k] += np.einsum("j...,j...->...", a[:k], e[k - 1 :: -1])
+        e[k] /= k + 1
+    return e
 
+
+def _by_logarithm(x: Array, y: Array, table: Array) -> Block:
     degree = table.shape[1] - 1
     px = legendre(x, degree)
     factors = logarithm_factors(px, px if y is x else legendre(y, degree), logarithm_tables(table))
 
     @cache
     def workspace(size: int) -> Array:
-        return np.zeros((LOGARITHM_UP_TO, size))
+        return np.zeros((degree, size))
 
     def block(rows: slice, columns: slice) -> Array:
         shape = len(x[rows]), len(y[columns])
         logs = workspace(shape[0] * shape[1])
         for log, (u, v) in zip(logs, factors, strict=False):
             blas.dgemm(1.0, v[columns], u[rows].T, c=log.reshape(shape).T, overwrite_c=1)
-        return summed_exponential(logs, degree).reshape(shape)
+        return exponential_terms(logs).sum(axis=0).reshape(shape)
 
     return block

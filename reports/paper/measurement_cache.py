@@ -9,19 +9,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...core import COMPILER
 from ...harness.results import Store, digest, environment, provenance, source_digest
-from ...problems import get_problem
-from ...solvers import solve
 from . import measure
 from .parallel import side_by_side
 from .studies import Point
 
 _WORTH_PROCESSES = 12  # measurements
-_COMPILED_ON = (("sine-n5", "auto"), ("gaussian-100d:K=300,C=700", "r-fista"))
-
-
-def _compile(case: tuple[str, str]) -> None:
-    solve(get_problem(case[0]), case[1], tolerance=1e-3)
 
 
 @cache
@@ -67,8 +61,8 @@ class MeasurementCache:
     def take(self, points: list[Point]) -> Iterator[Point]:
         """Measure, and yield each point once it is stored. The timed ones go last, one by one."""
         untimed = sorted((point for point in points if not point.timed), key=_size, reverse=True)
-        if len(untimed) >= _WORTH_PROCESSES:  # or else every process would compile everything
-            list(side_by_side(_compile, _COMPILED_ON, least=2))
+        if points:
+            COMPILER.compile_all()  # before any timing, and before the other processes need it
         for index in side_by_side(self._take, untimed, least=_WORTH_PROCESSES):
             yield untimed[index]
         for point in points:

@@ -39,7 +39,7 @@ from .goldfarb_idnani import (
 UNDECIDED, CERTIFIED, CONFLICT = range(3)  # a conflict is for its Farkas vector to prove
 
 
-@compiled(internal=True)
+@compiled(kind="internal")
 def _whiten_by_columns(L: Array, given: Array, columns: Array, factors: Array) -> bool:
     """W = BR⁻¹ with unit rows, and the factors that made them so. L is R', and `given` is B'.
 
@@ -71,14 +71,14 @@ def _whiten_by_columns(L: Array, given: Array, columns: Array, factors: Array) -
     return safe
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def _whitened_length(L: Array, gradient: Array) -> float:
     for j in range(len(gradient)):
         gradient[j] = (gradient[j] - dot(L[j], gradient, j)) / L[j, j]
     return math.sqrt(dot(gradient, gradient, len(gradient)))
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def _is_zero(f: Array, c: Array) -> bool:
     zero = True
     for i in range(len(f)):
@@ -86,7 +86,7 @@ def _is_zero(f: Array, c: Array) -> bool:
     return zero
 
 
-@compiled
+@compiled(work=lambda A, F, B, *_: len(F) * (3 * A.size + 20 * B.size + 3 * A.shape[1] ** 3))
 def solve_each(
     A: Array, F: Array, B: Array, sides: Array, level: float, coefficients: Array, report: Array,
     multipliers: Array,
@@ -102,7 +102,7 @@ def solve_each(
     L, D, g, gradient = np.empty((n, n)), np.empty(n), np.empty(n), np.empty(n)
     columns, factors, unit_b = np.empty((n, C)), np.empty(C), np.empty(C)
     slack, binding, state = np.empty(C), np.empty(C, np.bool_), new_state(n, C)
-    given, scratch = np.empty((n, C)), np.empty((2, n))
+    W, given, scratch = np.empty((C, n)), np.empty((n, C)), np.empty((2, n))
     for i in range(C):
         for j in range(n):
             given[j, i] = B[i, j]
@@ -112,6 +112,9 @@ def solve_each(
     usable = usable and _whiten_by_columns(L, given, columns, factors)
     for j in range(n):
         usable &= 1 / SAFE < D[j] < SAFE
+    for i in range(C):
+        for j in range(n):
+            W[i, j] = columns[j, i]
     noise, budget = dependence_level(condition, n), patience(min(C, n))
     for k in range(len(F)):
         report[k, 0], report[k, 1] = UNDECIDED, 0
@@ -123,7 +126,7 @@ def solve_each(
             unit_b[i] = b[i] * factors[i]
         start_at(state, g)
         outcome, report[k, 1] = iterate(
-            state, columns.T, unit_b, g, FEASIBILITY_TOLERANCE, noise, budget, multipliers
+            state, W, columns, unit_b, g, FEASIBILITY_TOLERANCE, noise, budget, multipliers
         )
         back_substitute(L, n, state.v, c)
         if is_noise(state.v, g, unit_b):

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
-from numba.extending import register_jitable
 
 from ...core import EPS, Array, compiled
 from ...core.kernels import add_multiple, assign, dot, fill, four_dots, subtract_rows
@@ -47,9 +46,8 @@ class State(NamedTuple):
     violations: Array  # of every row, when all were last priced
 
 
-@register_jitable
+@compiled(kind="allocating")
 def new_state(n: int, max_rows: int) -> State:
-    """Compiled code can call this too."""
     room = min(max_rows, n)
     return State(
         v=np.empty(n),
@@ -68,7 +66,7 @@ def new_state(n: int, max_rows: int) -> State:
     )
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def start_at(s: State, g: Array) -> None:
     """Step 0: the unconstrained minimum, with no active row."""
     assign(s.v, g)
@@ -77,26 +75,26 @@ def start_at(s: State, g: Array) -> None:
     s.size[0] = 0
 
 
-@register_jitable
+@compiled(kind="allocating")
 def dependence_level(condition: float, n: int) -> float:
     """The round-off in a whitened row, and so the distance at which it depends on others."""
     return min(16 * EPS * (condition + math.sqrt(n)), 1e-6)
 
 
-@register_jitable
+@compiled(kind="allocating")
 def patience(room: int) -> int:
     """Steps after which a run may be cycling, if `room` rows can be active."""
     return 40 * room + 200
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def _add_constraint(s: State, p: int, multiplier: float, length: float) -> None:
     q = s.size[0]
     append_row(s.Q, s.R, q, s.d, s.z, length)
     s.active[q], s.u[q], s.role[p], s.size[0] = p, multiplier, _ACTIVE, q + 1
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def _drop_constraint(s: State, k: int) -> int:
     """Returns the new size q. Q[q] is then the direction that has been set free."""
     q = s.size[0] - 1
@@ -107,17 +105,19 @@ def _drop_constraint(s: State, k: int) -> int:
     return q
 
 
-@compiled(internal=True)
-def _price_all_rows(s: State, W: Array, b: Array, allowed: float) -> tuple[int, int]:
+@compiled(kind="internal")
+def _price_all_rows(
+    s: State, W: Array, columns: Array, b: Array, allowed: float
+) -> tuple[int, int]:
     """Fill the working set with the worst row of each stride, so that its rows are spread out.
 
     Returns their number and the worst of them, or -1.
     """
     (C, n), violations, chosen = W.shape, s.violations, s.working_set
-    if W.strides[0] < W.strides[1]:  # W is stored by columns
+    if len(columns):
         for i in range(C):
             violations[i] = b[i]
-        subtract_rows(violations[:C], s.v, W.T, n)
+        subtract_rows(violations[:C], s.v, columns, n)
     else:
         for i in range(C):
             violations[i] = b[i] - dot(W[i], s.v, n)
@@ -141,7 +141,7 @@ def _price_all_rows(s: State, W: Array, b: Array, allowed: float) -> tuple[int, 
     return count, p
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def _most_violated(s: State, W: Array, b: Array, count: int, least: float) -> tuple[int, float]:
     """Step 1: the working set's worst row and its violation, or -1 if none passes `least`."""
     p, violation, rows, last = -1, least, s.working_set, count - 1
@@ -154,7 +154,7 @@ def _most_violated(s: State, W: Array, b: Array, count: int, least: float) -> tu
     return p, violation
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def _dual_direction(s: State) -> float:
     """Step 2(a): r = R⁻¹d. Returns 1 + Σ|r|, by which r multiplies the active rows' round-off."""
     back_substitute(s.R, s.size[0], s.d, s.r)
@@ -164,7 +164,7 @@ def _dual_direction(s: State) -> float:
     return weight
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def _ratio_test(s: State, negligible: float) -> tuple[int, float]:
     """Step 2(b): the place of the multiplier that reaches zero first, and the step t₁ to there."""
     k, t1 = _integer(-1), np.inf
@@ -174,7 +174,7 @@ def _ratio_test(s: State, negligible: float) -> tuple[int, float]:
     return k, t1
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def _implied_side(s: State, b: Array) -> float:
     """The value that the active rows force on an entering row that depends on them."""
     total = 0.0
@@ -183,7 +183,7 @@ def _implied_side(s: State, b: Array) -> float:
     return total
 
 
-@compiled(internal=True)
+@compiled(kind="internal")
 def _enforce(
     s: State, W: Array, b: Array, p: int, violation: float, allowed: float, noise: float
 ) -> tuple[bool, int]:
@@ -220,7 +220,7 @@ def _enforce(
         length = math.sqrt(dot(s.z, s.z, n))
 
 
-@compiled(internal=True)
+@compiled(kind="internal")
 def _recompute(s: State, W: Array, b: Array, g: Array) -> None:
     """v = g + Q'd and the multipliers from the factors alone, free of the drift of many updates.
 
@@ -252,7 +252,7 @@ def _recompute(s: State, W: Array, b: Array, g: Array) -> None:
         s.role[s.active[j]] = _ACTIVE
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def _scatter(s: State, sign: float, values: Array, multipliers: Array) -> None:
     """From one value for each active row to one for each row of W."""
     fill(multipliers, 0.0)
@@ -260,7 +260,7 @@ def _scatter(s: State, sign: float, values: Array, multipliers: Array) -> None:
         multipliers[s.active[j]] = max(sign * values[j], 0.0)
 
 
-@compiled(inline=True)
+@compiled(kind="inline")
 def is_noise(v: Array, g: Array, b: Array) -> bool:
     """Whether v is all round-off beside g, and 0 meets every row, so that 0 may be the optimum."""
     noise = dot(v, v, len(v)) <= FEASIBILITY_TOLERANCE**2 * dot(g, g, len(g))
@@ -269,12 +269,14 @@ def is_noise(v: Array, g: Array, b: Array) -> bool:
     return noise
 
 
-@compiled(internal=True)
+@compiled(work=lambda s, W, *_: 3 * len(s.Q) * (s.Q.size + 10 * len(W)))
 def iterate(
-    s: State, W: Array, b: Array, g: Array, tolerance: float, noise: float, budget: int,
-    multipliers: Array,
+    s: State, W: Array, columns: Array, b: Array, g: Array, tolerance: float, noise: float,
+    budget: int, multipliers: Array,
 ) -> tuple[int, int]:  # fmt: skip
     """Alternate steps 1 and 2, about `budget` times. Returns the outcome and the steps taken.
+
+    `columns` is W', or empty. With it, short rows are priced in loops that are long.
 
     On its way from g, v gathers round-off of g's size, so smaller violations are left at first.
     If the recomputed v is far smaller than g, the method goes on with violations of v's own size.
@@ -287,7 +289,7 @@ def iterate(
             start, size = math.sqrt(dot(g, g, len(g))), math.sqrt(dot(s.v, s.v, len(g)))
             far = far or (recomputed and _FAR * size < start and not is_noise(s.v, g, b))
             allowed = tolerance * (size if far else max(start, size))
-            count, p = _price_all_rows(s, W, b, allowed)
+            count, p = _price_all_rows(s, W, columns, b, allowed)
             if count == 0:
                 if recomputed or far:
                     outcome = OPTIMAL
@@ -308,15 +310,7 @@ def iterate(
     return outcome, steps
 
 
-@compiled
-def _iterate_for_python(
-    s: State, W: Array, b: Array, g: Array, tolerance: float, noise: float, budget: int,
-    multipliers: Array,
-) -> tuple[int, int]:  # fmt: skip
-    return iterate(s, W, b, g, tolerance, noise, budget, multipliers)
-
-
-@compiled
+@compiled(work=lambda s, *_: 10 * s.Q.size)
 def _activate(s: State, W: Array, b: Array, g: Array, rows: Array) -> None:
     """Add `rows`, in order, but for those that nearly depend on earlier ones, and solve on them."""
     for p in rows:
@@ -365,8 +359,8 @@ class ActiveSet:
         while status is None:
             tolerance = FEASIBILITY_TOLERANCE * 10.0 ** ((self.steps - first) // long_run)
             budget = min(between_clocks, long_run, max_steps - self.steps)
-            outcome, taken = _iterate_for_python(
-                self.state, W, b, self.g, tolerance, self.noise, budget, multipliers
+            outcome, taken = iterate(
+                self.state, W, W[:0], b, self.g, tolerance, self.noise, budget, multipliers
             )
             self.steps += taken
             if outcome != _RUNNING:

@@ -1,38 +1,18 @@
 """The rows that the routes have whitened so far. The others are only priced, as they are."""
 
-import math
-
 import numpy as np
 
-from ...core import Array, compiled, norm
+from ...core import Array, matvec, norm, row_norms
 from ...problems.canonical import FactoredProblem
 from .goldfarb_idnani import FEASIBILITY_TOLERANCE
 
 
-@compiled
-def _price(B: Array, b: Array, c: Array, allowed: float, violations: Array) -> None:
-    """The rows are measured in the same pass, since reading them is what takes the time."""
-    for i in range(len(b)):
-        row, value, square = B[i], 0.0, 0.0
-        for j in range(len(c)):
-            value += row[j] * c[j]
-            square += row[j] * row[j]
-        violations[i] = (b[i] - value) / max(math.sqrt(square), 1e-300) - allowed
-
-
-@compiled
 def _normalise_rows(W: Array, b: Array) -> tuple[Array, Array]:
     """Scale W's rows to unit length in place. Returns the b that matches, and the factors."""
-    factors, scaled = np.empty(len(b)), np.empty(len(b))
-    for i in range(len(b)):
-        row, total = W[i], 0.0
-        for j in range(len(row)):
-            total += row[j] * row[j]
-        factor = 1 / math.sqrt(total) if total > 0 else 1.0
-        for j in range(len(row)):
-            row[j] *= factor
-        factors[i], scaled[i] = factor, b[i] * factor
-    return scaled, factors
+    lengths = row_norms(W)
+    factors = 1 / np.where(lengths > 0, lengths, 1.0)
+    W *= factors[:, None]
+    return b * factors, factors
 
 
 class RowPool:
@@ -64,7 +44,9 @@ class RowPool:
         """By how much each row outside the pool, at unit length, is broken beyond round-off."""
         if not np.array_equal(v, self._priced_at):
             form, c, self._priced_at = self.form, self.form.unwhiten(v), v.copy()
-            _price(form.B, form.b, c, FEASIBILITY_TOLERANCE * norm(c), self._violations)
+            with np.errstate(all="ignore"):
+                distances = (form.b - matvec(form.B, c)) / np.maximum(form.row_lengths, 1e-300)
+            self._violations = distances - FEASIBILITY_TOLERANCE * norm(c)
         self._violations[self.rows] = -np.inf
         return self._violations
 

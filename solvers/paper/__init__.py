@@ -2,4 +2,5 @@
 
 from . import methods
 from .driver import Method, drive
+from .screening import call_screening_kernels
 from .trajectory import trajectory

@@ -87,7 +87,7 @@ class Dual:
     @cached_property
     def row_lengths(self) -> Array:
         """Of B's rows, as they are scaled here."""
-        return row_norms(self.form.B) * self.factors
+        return self.form.row_lengths * self.factors
 
     def resolvent(self) -> Callable[[Array, float], Array]:
         """(x, γ) -> prox of γG at x = (I + γH)⁻¹(x + γr), for any γ from one eigendecomposition."""

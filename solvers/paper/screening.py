@@ -17,7 +17,7 @@ _HORIZON = 64  # steps that a block is chosen to last
 _REVIEW = 32  # steps on rows from one thought of a new block to the next
 
 
-@compiled
+@compiled(work=lambda W, *_: W.size)
 def _combine_rows(W: Array, weights: Array, total: Array) -> None:
     """total = W'weights, from the rows with a weight, two at a time."""
     n, waiting = len(total), -1
@@ -46,6 +46,13 @@ def _update_slacks(
             slack_next[i] = dot(W[i], y_next, n) - r[i]
             if not current[i]:
                 slack[i] = dot(W[i], y, n) - r[i]
+
+
+def call_screening_kernels() -> None:
+    """So that they are compiled."""
+    W, x, due = np.ones((1, 1)), np.ones(1), np.ones(1, dtype=bool)
+    _combine_rows(W, x, x.copy())
+    _update_slacks(W, x, due, due, x, x, x.copy(), x.copy())
 
 
 class _Block:

@@ -254,7 +254,7 @@ def test_saved_models_come_back_exactly(tmp_path):
     text = (tmp_path / "m.json").read_text()
     for damaged, message in [
         (text[:200], "truncated"),
-        (text.replace('"version": 2', '"version": 3'), "upgrade"),
+        (text.replace('"version": 3', '"version": 4'), "upgrade"),
         (text.replace('"degree": 6', '"degree": 5'), "damaged"),
         (text.replace('"centre"', '"middle"'), "lacks the key 'centre'"),
         ("[]", "not a posipoly model"),
