@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
+from operator import attrgetter
 from types import FunctionType, SimpleNamespace
 from typing import Any, TypeVar, overload
 
@@ -88,8 +89,7 @@ class Kernel:
         if kind == "entry":
             COMPILER.entries.append(self)
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self._run(*arguments)
+    __call__ = property(attrgetter("_run"))  # with no frame of its own, which short calls would feel
 
     @cached_property
     def callees(self) -> dict[str, "Kernel"]:

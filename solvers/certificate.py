@@ -127,8 +127,7 @@ def meet_bounds(B: Array, b: Array, lam: Array, c: Array) -> None:
 
 
 def residuals(form: FactoredProblem, c: Array, multipliers: Array) -> Residuals:
-    with np.errstate(all="ignore"):
-        slack = matvec(form.B, c) - form.b
+    slack = form.slack(c)
     gradient, binding = np.empty(len(c)), np.empty(len(slack), bool)
     feasibility, complementarity, residual_in_c, terms = measure_residuals(
         form.A, form.f, form.B, form.b, form.column_norms, form.condition, c, multipliers,

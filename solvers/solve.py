@@ -89,7 +89,8 @@ def solve(
     tried = 0.0
     nothing_special = max_iterations is warm_start is callback is None and stop == "certificate"
     if solver == "auto" and nothing_special and not parameters and _is_small(problem):
-        load_kernels(allowed)
+        if time_limit is not None:
+            load_kernels(allowed)
         result = batch.solve_one(problem.A, problem.f, problem.B, problem.b, tolerance)
         tried = now() - started
         if result is not None and tried <= allowed:

@@ -64,6 +64,7 @@ class FactoredProblem:
     lift: Map = _same  # from these variables to the problem's coefficients
     restrict: Map = _same  # and back
     _row_lengths: Array | None = field(default=None, init=False)
+    _last_slack: tuple[Array, Array] | None = field(default=None, init=False)
 
     @property
     def row_lengths(self) -> Array:
@@ -71,6 +72,14 @@ class FactoredProblem:
         if self._row_lengths is None:
             self._row_lengths = row_norms(self.B)
         return self._row_lengths
+
+    def slack(self, c: Array) -> Array:
+        """Bc - b. The last one is kept, since an answer is priced and then certified."""
+        if self._last_slack is None or not np.array_equal(c, self._last_slack[0]):
+            with np.errstate(all="ignore"):
+                values = np.vecdot(self.B, c) if self.B.flags.c_contiguous else matvec(self.B, c)
+                self._last_slack = c.copy(), values - self.b
+        return self._last_slack[1].copy()
 
     def whiten(self, rows: Array) -> Array:
         """rows R⁻¹, for one row or a matrix of them."""

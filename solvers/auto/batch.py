@@ -112,9 +112,7 @@ def solve_each(
     usable = usable and _whiten_by_columns(L, given, columns, factors)
     for j in range(n):
         usable &= 1 / SAFE < D[j] < SAFE
-    for i in range(C):
-        for j in range(n):
-            W[i, j] = columns[j, i]
+        assign(W[:, j], columns[j])
     noise, budget = dependence_level(condition, n), patience(min(C, n))
     for k in range(len(F)):
         report[k, 0], report[k, 1] = UNDECIDED, 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core import Array, matvec, norm, row_norms
+from ...core import Array, norm, row_norms
 from ...problems.canonical import FactoredProblem
 from .goldfarb_idnani import FEASIBILITY_TOLERANCE
 
@@ -45,7 +45,7 @@ class RowPool:
         if not np.array_equal(v, self._priced_at):
             form, c, self._priced_at = self.form, self.form.unwhiten(v), v.copy()
             with np.errstate(all="ignore"):
-                distances = (form.b - matvec(form.B, c)) / np.maximum(form.row_lengths, 1e-300)
+                distances = -form.slack(c) / np.maximum(form.row_lengths, 1e-300)
             self._violations = distances - FEASIBILITY_TOLERANCE * norm(c)
         self._violations[self.rows] = -np.inf
         return self._violations
