@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from functools import cached_property, update_wrapper
+from functools import cached_property
 from operator import attrgetter
 from types import FunctionType, SimpleNamespace
 from typing import Any, TypeVar, overload
@@ -83,13 +83,13 @@ class Kernel:
         work: Callable[..., float] | None,
         in_numpy: Callable[..., Any] | None,
     ) -> None:
-        update_wrapper(self, function)
+        self.__name__, self.__doc__ = function.__name__, function.__doc__
         self.function, self.kind, self._work, self._in_numpy = function, kind, work, in_numpy
         self._run = self._choose if kind == "entry" else function
         if kind == "entry":
             COMPILER.entries.append(self)
 
-    __call__ = property(attrgetter("_run"))  # with no frame of its own, which short calls would feel
+    __call__ = property(attrgetter("_run"))  # without the cost of a frame of its own
 
     @cached_property
     def callees(self) -> dict[str, "Kernel"]:

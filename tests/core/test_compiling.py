@@ -95,7 +95,8 @@ def test_a_file_with_the_code_for_other_types_is_not_used(folder):
     ("change", "expected"),
     [
         (
-            "[delattr(c, '_nrt') for c in numba.core.cpu.CPUTargetOptions.mro() if '_nrt' in vars(c)]",
+            "[delattr(c, '_nrt') for c in numba.core.cpu.CPUTargetOptions.mro() "
+            "if '_nrt' in vars(c)]",
             "7 True",
         ),
         ("del numba.core.dispatcher.Dispatcher.stats", "7 True"),

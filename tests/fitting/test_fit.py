@@ -265,6 +265,7 @@ def test_saved_models_come_back_exactly(tmp_path):
 
 
 def test_scikit_learn_checks():
+    pytest.importorskip("sklearn", "1.7")  # before that, its checks pass sparse data to everything
     checks = pytest.importorskip("sklearn.utils.estimator_checks")
     from posipoly.fitting import PolynomialRegressor
 
