@@ -60,7 +60,8 @@ def planted_program(
     two_sided = (place < equalities) | (rng.random(m) < 0.3)
     if slope:  # rows with a multiplier or two sides run along the ray, and the others leave it
         along = two_sided | (place < active)
-        G -= np.outer(along * (G @ ray), ray)
+        for _ in range(2):  # a row that nearly cancels is still off the ray after one pass
+            G -= np.outer(along * (G @ ray), ray)
         G[~along & (G @ ray < 0)] *= -1
     y = np.where(place < active, rng.uniform(0.5, 1.5, m), 0.0)
     lower = G @ x - np.where(place < tight, 0.0, rng.uniform(0.1, 1, m))

@@ -12,6 +12,7 @@ from ..certificate import ROUND_OFF, SMALLEST_SHARE
 from .kkt_system import KKTSystem
 
 _FLOOR = 0.02
+_SUSPECT = 1e5
 _CANCELLATION = 1e6  # by which the gradient's terms may exceed q and Px, and still excuse anything
 
 
@@ -69,6 +70,19 @@ def optimality_error(system: KKTSystem, z: Array, tolerance: float) -> float:
     allowed = max(0.1 * tolerance * objective, 8 * EPS * norm(x * terms))
     level = max(min(ROUND_OFF, tolerance), 8 * EPS)
     return max(max(residuals) / level, gap / allowed if gap else 0.0)
+
+
+def rests_on_cancellation(system: KKTSystem, z: Array) -> bool:
+    """Whether x is far larger than the rows' sides, or the forces far larger than the gradient.
+
+    Round-off in the data can then have closed a ray, or have opened a way round a conflict.
+    """
+    n, sides = system.n, np.abs(np.append(system.lower, system.upper))
+    x = np.append(z[:n], np.zeros(len(z) - n))
+    widest = sides[np.isfinite(sides)].max(initial=0.0)
+    gradient = max(np.abs(system.q).max(), np.abs((system.K @ x)[:n]).max())
+    far = 0 < _SUSPECT * widest < (system.sizes @ np.abs(x))[n:].max(initial=0.0)
+    return bool(far or 0 < _SUSPECT * gradient < (system.sizes @ np.abs(z))[:n].max())
 
 
 def is_farkas_vector(system: KKTSystem, y: Array, x: Array) -> bool:

@@ -17,7 +17,7 @@ from ..clock import Clock
 from ..options import Monitor, Options
 from ..peers import HIGHS
 from ..result import Result, Status
-from .certificate import is_farkas_vector, is_ray, violation
+from .certificate import is_farkas_vector, is_ray, rests_on_cancellation, violation
 from .kkt_system import KKTSystem
 from .refinement import refine
 from .starts import Start, fills_in, starts
@@ -42,7 +42,10 @@ def solve_program(program: Program, options: Options, clock: Clock) -> Result:
     doubt = 0  # a peer's claim that there is no optimum counts in full, and any other miss in part
     for z, claim, certified in search.attempts():
         if certified:
-            return search.answer(Status.SOLVED, z)
+            answer = search.answer(Status.SOLVED, z)
+            if program.definite or settled or not rests_on_cancellation(search.system, z):
+                return answer
+            return search.without_optimum() or answer  # of two certificates, the one without it
         if limit is not None and claim is not Status.SOLVED and search.steps >= limit:
             return search.answer(Status.ITERATION_LIMIT, z)
         doubt += {Status.SOLVED: 1, Status.INFEASIBLE: 4, Status.UNBOUNDED: 4}.get(claim, 2)
@@ -144,12 +147,16 @@ class _Search:
         is_slack = np.arange(elastic.shape[1]) >= n
         bounds = np.where(is_slack, 0.0, -np.inf), np.full(len(is_slack), np.inf)
         rows = two_sided_rows(elastic, lower, upper, bounds=bounds)
+        far_point = None
         for x, y in self._linear_optima(1.0 * is_slack, rows):
             if is_farkas_vector(system, y[:m], x[:n]):
                 return self.answer(Status.INFEASIBLE, np.append(np.full(n, np.nan), y[:m]))
             if violation(system, x[:n]) <= ROUND_OFF:
-                return self.answer(Status.SOLVED, np.append(x[:n], np.zeros(m)))
-        return None
+                z = np.append(x[:n], np.zeros(m))
+                if not rests_on_cancellation(system, z):
+                    return self.answer(Status.SOLVED, z)
+                far_point = self.answer(Status.SOLVED, z)
+        return far_point
 
     def without_optimum(self) -> Result | None:
         """A problem is unbounded only if it is feasible, so that is settled first."""
