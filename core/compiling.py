@@ -153,8 +153,8 @@ def compiled(
     by zero gives them, and compiled code releases the interpreter's lock.
 
     An "entry" kernel is for Python to call. The other kinds are for kernels to call, and run as
-    they are if Python does. An "internal" one allocates nothing, so it counts no references; an
-    "inline" one is also compiled into each caller; and an "allocating" one may make arrays.
+    they are if Python does. An "inner" one allocates nothing, so it counts no references, and an
+    "allocating" one may make arrays.
 
     Where one call can be long, `work` estimates its passes of innermost loops from its arguments.
     `in_numpy` is what the interpreter runs in place of a loop over one vector.

@@ -18,13 +18,6 @@ from typing import Any
 from .compiling import Kernel
 
 _DOCUMENTED = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "nogil": True}
-_UNWRAPPED = {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-_QUICKER = {
-    "entry": {"no_cfunc_wrapper": True},
-    "allocating": _UNWRAPPED,
-    "internal": _UNWRAPPED | {"_nrt": False},
-    "inline": _UNWRAPPED | {"_nrt": False, "forceinline": True},
-}
 
 
 @cache
@@ -56,7 +49,7 @@ def _sources(kernel: Kernel) -> str:
     """A digest of its file, of the numbers that it takes from others, and of its callees."""
     code, names = kernel.function.__code__, kernel.function.__globals__
     numbers = [names[name] for name in code.co_names if isinstance(names.get(name), int | float)]
-    files = [Path(code.co_filename), Path(__file__)]
+    files = [Path(code.co_filename), Path(__file__), Path(__file__).with_name("lowering.py")]
     texts = [(file.read_bytes(), file.stat().st_mtime) for file in files if file.is_file()]
     return _digest(texts, code.co_code, numbers, [*map(_sources, kernel.callees.values())])
 
@@ -71,22 +64,31 @@ def _machine() -> str:
     return _digest(_numba().__version__, chosen, host)
 
 
+def _dispatcher(kernel: Kernel, function: Any, **options: Any) -> Any:
+    """With the options that save time, of which most are not documented."""
+    from .lowering import EntryPipeline, InnerPipeline
+
+    entry = kernel.kind == "entry"
+    options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": not entry, "no_rewrites": True}
+    options |= {"_nrt": kernel.kind != "inner"}
+    pipeline = EntryPipeline if entry else InnerPipeline
+    return _numba().njit(pipeline_class=pipeline, **_DOCUMENTED, **options)(function)
+
+
 @cache
-def _uncached(kernel: Kernel, plain: bool) -> Any:
-    """The dispatcher that other kernels call. A `plain` one has only the documented options."""
-    return _numba().njit(**_options(kernel, plain))(_linked(kernel, plain))
+def _for_callers(kernel: Kernel) -> Any:
+    code = machine_code(kernel) if kernel.kind == "entry" else None
+    return code.dispatcher if code else _dispatcher(kernel, _linked(kernel, _for_callers))
 
 
-def _options(kernel: Kernel, plain: bool) -> dict[str, Any]:
-    return _DOCUMENTED if plain else _DOCUMENTED | _QUICKER[kernel.kind]
+@cache
+def _plain(kernel: Kernel) -> Any:
+    """With the documented options alone, and no cache."""
+    return _numba().njit(**_DOCUMENTED)(_linked(kernel, _plain))
 
 
-def _linked(kernel: Kernel, plain: bool) -> Any:
-    def callee(other: Kernel) -> Any:
-        code = None if plain or other.kind != "entry" else machine_code(other)
-        return code.dispatcher if code else _uncached(other, plain)
-
-    return kernel.copy({name: callee(other) for name, other in kernel.callees.items()})
+def _linked(kernel: Kernel, dispatcher: Callable[[Kernel], Any]) -> Any:
+    return kernel.copy({name: dispatcher(callee) for name, callee in kernel.callees.items()})
 
 
 class MachineCode:
@@ -97,13 +99,13 @@ class MachineCode:
         self.name = f"{kernel.function.__name__}-{_sources(kernel)}-{_machine()}"
         self.broken = False
         try:
-            function = _linked(kernel, False)
+            function = _linked(kernel, _for_callers)
             function.__qualname__ = self.name
-            self.dispatcher = _numba().njit(cache=True, **_options(kernel, False))(function)
+            self.dispatcher = _dispatcher(kernel, function, cache=True)
             self.folder = Path(self.dispatcher.stats.cache_path)
             self.dispatcher.compile = partial(self._compile, self.dispatcher.compile)
         except Exception:  # no folder can be written, or this numba differs
-            self.dispatcher = _uncached(kernel, True)
+            self.dispatcher = _plain(kernel)
         self.is_stored = self.has_files()  # when this process first looked
 
     def has_files(self) -> bool:
@@ -122,7 +124,7 @@ class MachineCode:
         signature, collecting = tuple(map(_numba().typeof, arguments)), gc.isenabled()
         gc.disable()  # the compiler makes so many objects that looking through them slows it
         try:
-            for dispatcher in (self.dispatcher, _uncached(self.kernel, True)):
+            for dispatcher in (self.dispatcher, _plain(self.kernel)):
                 try:
                     dispatcher.compile(signature)
                 except Exception as error:
@@ -143,7 +145,8 @@ class MachineCode:
             with suppress(Exception):  # a damaged file can raise nearly anything
                 compile(signature)
             if tuple(signature) in self.dispatcher.signatures:  # even if it could not be saved
-                self._remove(lambda file: _sources(self.kernel) not in file.name)
+                if not self.is_stored:
+                    self._remove(lambda file: _sources(self.kernel) not in file.name)
                 return compile(signature)
             self._remove(lambda file: self.name in file.name)
         raise RuntimeError(f"{self.name} could not be compiled with its cache")

@@ -11,7 +11,7 @@ from .vectors import add_multiple, dot, fill
 PADDING = 8  # columns are filled up with zeros to a multiple of this, so that loops end evenly
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def householder(A: Array, V: Array, L: Array, lengths: Array) -> bool:
     """A = QR, where Q is the product of the reflections I - vv' for the rows v of V, and L = R'.
 
@@ -40,7 +40,7 @@ def householder(A: Array, V: Array, L: Array, lengths: Array) -> bool:
     return True
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def reflect(V: Array, f: Array, work: Array, g: Array) -> None:
     """g gets the first entries of Q'f. `work` is as long as a row of V."""
     for i in range(len(work)):
@@ -50,7 +50,7 @@ def reflect(V: Array, f: Array, work: Array, g: Array) -> None:
         g[j] = work[j]
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def estimate_condition(L: Array, lengths: Array, inverse: Array, squares: Array) -> float:
     """The largest column of the inverse of L with unit rows: within √N of that inverse's norm."""
     fill(squares, 0.0)

@@ -6,7 +6,7 @@ from ..compiling import compiled
 from ..linalg import Array
 
 
-@compiled(kind="inline", in_numpy=lambda x, y, count: x[:count] @ y[:count])
+@compiled(kind="inner", in_numpy=lambda x, y, count: x[:count] @ y[:count])
 def dot(x: Array, y: Array, count: int) -> float:
     total = 0.0
     for i in range(count):
@@ -14,19 +14,19 @@ def dot(x: Array, y: Array, count: int) -> float:
     return total
 
 
-@compiled(kind="inline", in_numpy=lambda y, a, x, n: np.add(y[:n], a * x[:n], y[:n]))
+@compiled(kind="inner", in_numpy=lambda y, a, x, n: np.add(y[:n], a * x[:n], y[:n]))
 def add_multiple(y: Array, factor: float, x: Array, count: int) -> None:
     for i in range(count):
         y[i] += factor * x[i]
 
 
-@compiled(kind="inline", in_numpy=lambda y, a, x: np.add(y, a * np.abs(x), y))
+@compiled(kind="inner", in_numpy=lambda y, a, x: np.add(y, a * np.abs(x), y))
 def add_magnitudes(y: Array, factor: float, x: Array) -> None:
     for i in range(len(y)):
         y[i] += factor * abs(x[i])
 
 
-@compiled(kind="inline", in_numpy=lambda x, y: np.abs(x) @ np.abs(y))
+@compiled(kind="inner", in_numpy=lambda x, y: np.abs(x) @ np.abs(y))
 def dot_of_magnitudes(x: Array, y: Array) -> float:
     total = 0.0
     for i in range(len(x)):
@@ -34,7 +34,7 @@ def dot_of_magnitudes(x: Array, y: Array) -> float:
     return total
 
 
-@compiled(kind="inline", in_numpy=lambda x, factors: np.square(x * factors).sum())
+@compiled(kind="inner", in_numpy=lambda x, factors: np.square(x * factors).sum())
 def scaled_squares(x: Array, factors: Array) -> float:
     total = 0.0
     for i in range(len(x)):
@@ -42,7 +42,7 @@ def scaled_squares(x: Array, factors: Array) -> float:
     return total
 
 
-@compiled(kind="inline", in_numpy=lambda p, q, r, s, x: (p @ x, q @ x, r @ x, s @ x))
+@compiled(kind="inner", in_numpy=lambda p, q, r, s, x: (p @ x, q @ x, r @ x, s @ x))
 def four_dots(p: Array, q: Array, r: Array, s: Array, x: Array) -> tuple[float, ...]:
     """Four products with x in one loop, whose sums do not wait for one another."""
     a = b = c = d = 0.0
@@ -51,7 +51,7 @@ def four_dots(p: Array, q: Array, r: Array, s: Array, x: Array) -> tuple[float, 
     return a, b, c, d
 
 
-@compiled(kind="internal", in_numpy=lambda y, w, M, n: np.subtract(y, w[:n] @ M[:n], y))
+@compiled(kind="inner", in_numpy=lambda y, w, M, n: np.subtract(y, w[:n] @ M[:n], y))
 def subtract_rows(y: Array, weights: Array, M: Array, count: int) -> None:
     """y -= Σ weights[k] M[k] for k < count, four at a time so that y is stored less often."""
     last = count - 1
@@ -63,13 +63,13 @@ def subtract_rows(y: Array, weights: Array, M: Array, count: int) -> None:
             y[i] -= a * p[i] + b * q[i] + c * r[i] + d * s[i]
 
 
-@compiled(kind="inline", in_numpy=np.ndarray.fill)
+@compiled(kind="inner", in_numpy=np.ndarray.fill)
 def fill(x: Array, value: float) -> None:
     for i in range(len(x)):
         x[i] = value
 
 
-@compiled(kind="inline", in_numpy=np.copyto)
+@compiled(kind="inner", in_numpy=np.copyto)
 def assign(y: Array, x: Array) -> None:
     for i in range(len(y)):
         y[i] = x[i]

@@ -39,7 +39,7 @@ from .goldfarb_idnani import (
 UNDECIDED, CERTIFIED, CONFLICT = range(3)  # a conflict is for its Farkas vector to prove
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def _whiten_by_columns(L: Array, given: Array, columns: Array, factors: Array) -> bool:
     """W = BR⁻¹ with unit rows, and the factors that made them so. L is R', and `given` is B'.
 
@@ -71,14 +71,14 @@ def _whiten_by_columns(L: Array, given: Array, columns: Array, factors: Array) -
     return safe
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def _whitened_length(L: Array, gradient: Array) -> float:
     for j in range(len(gradient)):
         gradient[j] = (gradient[j] - dot(L[j], gradient, j)) / L[j, j]
     return math.sqrt(dot(gradient, gradient, len(gradient)))
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def _is_zero(f: Array, c: Array) -> bool:
     zero = True
     for i in range(len(f)):

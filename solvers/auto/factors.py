@@ -10,7 +10,7 @@ from ...core import Array, compiled
 from ...core.kernels import add_multiple, dot, four_dots
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def orthogonalise(Q: Array, size: int, row: Array, d: Array, z: Array) -> float:
     """row = Q'd + z with z orthogonal to Q, by Gram-Schmidt, twice if need be. Returns |z|."""
     n, last = len(row), size - 1
@@ -35,7 +35,7 @@ def orthogonalise(Q: Array, size: int, row: Array, d: Array, z: Array) -> float:
     return length if size < n else 0.0
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def back_substitute(R: Array, size: int, d: Array, y: Array) -> None:
     """y = R⁻¹ d."""
     for j in range(size):
@@ -45,7 +45,7 @@ def back_substitute(R: Array, size: int, d: Array, y: Array) -> None:
         add_multiple(y, -y[j], R[j], j)
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def append_row(Q: Array, R: Array, size: int, d: Array, z: Array, length: float) -> None:
     """Take in the row that `orthogonalise` has split into d and z."""
     scale = 1 / length
@@ -56,7 +56,7 @@ def append_row(Q: Array, R: Array, size: int, d: Array, z: Array, length: float)
     R[size, size] = length
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def delete_row(Q: Array, R: Array, size: int, k: int, d: Array, rotations: Array) -> None:
     """Delete the k-th row. Givens rotations restore the triangle, and turn Q and d with it."""
     for j in range(k, size - 1):

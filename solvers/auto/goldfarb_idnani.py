@@ -66,7 +66,7 @@ def new_state(n: int, max_rows: int) -> State:
     )
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def start_at(s: State, g: Array) -> None:
     """Step 0: the unconstrained minimum, with no active row."""
     assign(s.v, g)
@@ -75,26 +75,26 @@ def start_at(s: State, g: Array) -> None:
     s.size[0] = 0
 
 
-@compiled(kind="allocating")
+@compiled(kind="inner")
 def dependence_level(condition: float, n: int) -> float:
     """The round-off in a whitened row, and so the distance at which it depends on others."""
     return min(16 * EPS * (condition + math.sqrt(n)), 1e-6)
 
 
-@compiled(kind="allocating")
+@compiled(kind="inner")
 def patience(room: int) -> int:
     """Steps after which a run may be cycling, if `room` rows can be active."""
     return 40 * room + 200
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def _add_constraint(s: State, p: int, multiplier: float, length: float) -> None:
     q = s.size[0]
     append_row(s.Q, s.R, q, s.d, s.z, length)
     s.active[q], s.u[q], s.role[p], s.size[0] = p, multiplier, _ACTIVE, q + 1
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def _drop_constraint(s: State, k: int) -> int:
     """Returns the new size q. Q[q] is then the direction that has been set free."""
     q = s.size[0] - 1
@@ -105,7 +105,7 @@ def _drop_constraint(s: State, k: int) -> int:
     return q
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def _price_all_rows(
     s: State, W: Array, columns: Array, b: Array, allowed: float
 ) -> tuple[int, int]:
@@ -141,7 +141,7 @@ def _price_all_rows(
     return count, p
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def _most_violated(s: State, W: Array, b: Array, count: int, least: float) -> tuple[int, float]:
     """Step 1: the working set's worst row and its violation, or -1 if none passes `least`."""
     p, violation, rows, last = -1, least, s.working_set, count - 1
@@ -154,7 +154,7 @@ def _most_violated(s: State, W: Array, b: Array, count: int, least: float) -> tu
     return p, violation
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def _dual_direction(s: State) -> float:
     """Step 2(a): r = R⁻¹d. Returns 1 + Σ|r|, by which r multiplies the active rows' round-off."""
     back_substitute(s.R, s.size[0], s.d, s.r)
@@ -164,7 +164,7 @@ def _dual_direction(s: State) -> float:
     return weight
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def _ratio_test(s: State, negligible: float) -> tuple[int, float]:
     """Step 2(b): the place of the multiplier that reaches zero first, and the step t₁ to there."""
     k, t1 = _integer(-1), np.inf
@@ -174,7 +174,7 @@ def _ratio_test(s: State, negligible: float) -> tuple[int, float]:
     return k, t1
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def _implied_side(s: State, b: Array) -> float:
     """The value that the active rows force on an entering row that depends on them."""
     total = 0.0
@@ -183,7 +183,7 @@ def _implied_side(s: State, b: Array) -> float:
     return total
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def _enforce(
     s: State, W: Array, b: Array, p: int, violation: float, allowed: float, noise: float
 ) -> tuple[bool, int]:
@@ -220,7 +220,7 @@ def _enforce(
         length = math.sqrt(dot(s.z, s.z, n))
 
 
-@compiled(kind="internal")
+@compiled(kind="inner")
 def _recompute(s: State, W: Array, b: Array, g: Array) -> None:
     """v = g + Q'd and the multipliers from the factors alone, free of the drift of many updates.
 
@@ -252,7 +252,7 @@ def _recompute(s: State, W: Array, b: Array, g: Array) -> None:
         s.role[s.active[j]] = _ACTIVE
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def _scatter(s: State, sign: float, values: Array, multipliers: Array) -> None:
     """From one value for each active row to one for each row of W."""
     fill(multipliers, 0.0)
@@ -260,7 +260,7 @@ def _scatter(s: State, sign: float, values: Array, multipliers: Array) -> None:
         multipliers[s.active[j]] = max(sign * values[j], 0.0)
 
 
-@compiled(kind="inline")
+@compiled(kind="inner")
 def is_noise(v: Array, g: Array, b: Array) -> bool:
     """Whether v is all round-off beside g, and 0 meets every row, so that 0 may be the optimum."""
     noise = dot(v, v, len(v)) <= FEASIBILITY_TOLERANCE**2 * dot(g, g, len(g))

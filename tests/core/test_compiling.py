@@ -19,7 +19,7 @@ def kernel(x, rounds):
 def is_compiled():
     return hasattr(kernel._run, "signatures")
 """
-HELPER = "from posipoly.core import compiled\n@compiled(kind='inline')\ndef twice(x): return {} * x"
+HELPER = "from posipoly.core import compiled\n@compiled(kind='inner')\ndef twice(x): return {} * x"
 TERMINAL = """
 import io
 terminal = type('T', (io.TextIOWrapper,), {'isatty': lambda _: True})
@@ -54,6 +54,13 @@ def test_short_work_is_interpreted_unless_its_code_is_on_disk(folder):
     assert answer(folder, TERMINAL, patience="") == ("7 False", "")
     assert answer(folder, arguments="3, 10**9", patience="") == ("7 True", "")
     assert answer(folder, TERMINAL, patience="") == ("7 True", "")
+
+
+def test_an_entry_from_the_cache_is_linked_into_a_new_caller(folder):
+    (folder / "helper.py").write_text(HELPER.format(2).replace("'inner'", "'entry'"))
+    run(folder, "import helper; helper.twice(3)", POSIPOLY_INTERPRET_SECONDS="0")
+    assert [answer(folder) for _ in range(2)] == [("7 True", "")] * 2
+    assert len(list(folder.glob("__pycache__/*.nbc"))) == 2
 
 
 def test_short_calls_add_up(folder):
@@ -101,6 +108,8 @@ def test_a_file_with_the_code_for_other_types_is_not_used(folder):
         ),
         ("del numba.core.dispatcher.Dispatcher.stats", "7 True"),
         ("numba.core.caching.Cache._index_key = None", "7 True"),
+        ("del numba.core.codegen.JITCodeLibrary", "7 True"),
+        ("from posipoly.core import lowering; lowering._Linkage = None", "7 True"),
         ("numba.core.dispatcher.Dispatcher.compile = lambda *_: 1 / 0", "7 False"),
     ],
 )
