@@ -11,6 +11,8 @@ from ..result import Nearest, Status
 from .goldfarb_idnani import FEASIBILITY_TOLERANCE
 
 _PIVOTS = 12
+_LONGEST = 400  # first-order steps before one try at pivoting
+_REVIEW, _SETTLED = 10, 0.97  # steps, and the share of its rows that a settled guess keeps in them
 
 
 def nearest_by_pivots(
@@ -24,7 +26,7 @@ def nearest_by_pivots(
 ) -> Nearest:
     """Solve where W has unit rows, of which no more are active than it has columns.
 
-    Each try at pivoting follows as many first-order steps as `descents` says. Block
+    Each try at pivoting follows at least as many first-order steps as `descents` says. Block
     pivots need not converge. The status is then FAILED, and the multipliers are a guess for a
     surer method.
     """
@@ -32,9 +34,9 @@ def nearest_by_pivots(
     lam = np.zeros(len(b)) if guess is None else guess
     steps = 0
     for count in descents:
-        count = min(count, max_steps - steps)
-        lam, steps = _descend(H, r, lam, count), steps + count
-        rows, fewest, setbacks = lam > 0, len(b) + 1, 0
+        most = min(_LONGEST if len(b) > len(g) else count, max_steps - steps) if count else 0
+        lam, taken = _descend(H, r, lam, count, most, len(g))
+        rows, fewest, setbacks, steps = lam > 0, len(b) + 1, 0, steps + taken
         for _ in range(_PIVOTS):
             if time.perf_counter() > deadline or steps >= max_steps:
                 status = Status.ITERATION_LIMIT if steps >= max_steps else Status.TIME_LIMIT
@@ -62,11 +64,20 @@ def nearest_by_pivots(
     return Nearest(Status.FAILED, g + matvec(W.T, lam), lam, steps)
 
 
-def _descend(H: Array, r: Array, lam: Array, count: int) -> Array:
-    """FISTA steps on the dual. The step halves whenever a move meets more curvature."""
+def _descend(H: Array, r: Array, lam: Array, least: int, most: int, rank: int) -> tuple[Array, int]:
+    """FISTA steps on the dual, and their number. A move that meets more curvature halves the step.
+
+    Past the `least` steps it goes on while the rows with a multiplier are getting fewer quickly,
+    or are more than H's `rank` and getting fewer at all: pivots would then be slower, or fail.
+    """
     gradient = blas.dsymv(1.0, H, lam, beta=-1.0, y=r)
     p, gradient_p, t, curvature = lam, gradient, 1.0, 1.0
-    for _ in range(count):
+    support = len(lam) + 1
+    for step in range(most):
+        if step % _REVIEW == 0 and step:
+            before, support = support, np.count_nonzero(lam)
+            if step >= least and support >= (before if support > rank else _SETTLED * before):
+                return lam, step
         new = np.maximum(p - gradient_p / curvature, 0.0)
         gradient_new = blas.dsymv(1.0, H, new, beta=-1.0, y=r)
         move = new - p
@@ -78,4 +89,4 @@ def _descend(H: Array, r: Array, lam: Array, count: int) -> Array:
         beta = (t - 1) / t_next
         p, gradient_p = new + beta * (new - lam), gradient_new + beta * (gradient_new - gradient)
         lam, gradient, t = new, gradient_new, t_next
-    return lam
+    return lam, most

@@ -42,6 +42,8 @@ class NewtonSystem:
         self.W, self.weights, self.by_rows = W, weights, gram is not None
         if gram is not None:
             matrix, diagonal = gram.copy(order="F"), 1 / weights + _NOISE
+        elif weights.min() == weights.max():
+            matrix, diagonal = blas.ssyrk(weights[0], W.T), 1.0
         else:
             scaled = W * np.sqrt(weights).astype(np.float32)[:, None]
             matrix, diagonal = blas.ssyrk(1.0, scaled.T), 1.0

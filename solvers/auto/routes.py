@@ -15,6 +15,7 @@ from .goldfarb_idnani import ActiveSet
 from .interior_point import degenerate_vertex, estimate_active_set, farkas_vector
 from .pool import RowPool
 
+TAKEN_IN = 1.5  # rows that the pivots take in for each one that is violated
 _COLD, _WARM = (30, 150), (5, 150)  # first-order steps before each try at pivoting
 _NEAR_ROWS = 40  # beyond those that look active, for the pivots to draw on
 
@@ -33,12 +34,14 @@ def by_pivots(pool: RowPool, guess: Array | None, deadline: float, budget: int) 
     """Pivot on the violated rows and on those nearest to it, and take in more while any is left."""
     form, C = pool.form, len(pool.form.b)
     found = Nearest(Status.SOLVED, form.g, np.zeros(C), 0)
+    if guess is not None and len(pool.rows):  # go on from where `by_pool` gave up
+        found = found._replace(v=form.g + matvec(pool.W.T, pool.gather(guess)))
     while found.status is Status.SOLVED and len(pool.rows) < C:
         violations = pool.violations(found.v)
         count = int(np.count_nonzero(violations > 0))
         if count == 0:
             break
-        count = count + count // 2 + 64
+        count = int(TAKEN_IN * count) + 64
         rows = np.setdiff1d(np.argsort(-violations)[: C if 2 * count > C else count], pool.rows)
         if len(rows) == C:
             pool.add_all()

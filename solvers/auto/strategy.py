@@ -13,10 +13,11 @@ from ..options import Options
 from ..result import Nearest, Result, Status
 from .null_space import polish
 from .pool import RowPool
-from .routes import by_all_rows, by_interior_point, by_pivots, by_pool
+from .routes import TAKEN_IN, by_all_rows, by_interior_point, by_pivots, by_pool
 
 _LARGE = 2e7  # the cost of whitening all rows, in flops, from which other routes pay
 _PIVOTS_FROM = 200  # violated rows from which changing one row at a time is the slower way
+_PIVOTS_UP_TO = 1.8  # rows for each variable, past which pivots need too many first-order steps
 _MANY_ACTIVE = 350  # rows from which the interior-point method is the quicker one
 _LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
 
@@ -95,9 +96,7 @@ class _Search:
         if not self.well_conditioned:
             return
         if violated > _PIVOTS_FROM and n >= C:
-            with restore_threads_for(violated**2 * n):
-                found = by_pivots(pool, self.guess, self.deadline, self.steps_left)
-            yield self._taken(found)
+            yield self._pivoted(violated)
             return
         if self.guess is not None and self.guess.any():
             return
@@ -106,10 +105,16 @@ class _Search:
             found = by_pool(pool, None, self.deadline, self.steps_left, _MANY_ACTIVE)
             yield self._taken(found)
             self.many_active = found.status is Status.FAILED
+        if self.many_active and min(C, TAKEN_IN * violated) <= _PIVOTS_UP_TO * n:
+            yield self._pivoted(violated)
         if self.many_active:
             with restore_threads_for(2 * C * n * n):
                 found = by_interior_point(pool, self.deadline, self.steps_left)
             yield self._taken(found)
+
+    def _pivoted(self, violated: int) -> Result:
+        with restore_threads_for(violated**2 * len(self.form.g)):
+            return self._taken(by_pivots(self.pool, self.guess, self.deadline, self.steps_left))
 
     def _taken(self, found: Nearest) -> Result:
         """Note what a route has found and spent, and give its answer in the form's variables."""

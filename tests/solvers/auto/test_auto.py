@@ -81,6 +81,7 @@ def test_random_problems_against_the_references(kind):
         {"K": 300, "N": 80, "C": 4000, "active": 50},  # a pool of rows
         {"K": 700, "N": 600, "C": 500, "active": 420, "condition": 2},  # block pivots
         {"K": 700, "N": 600, "C": 250, "active": 220, "copies": 2},  # pivots meet singular blocks
+        {"K": 700, "N": 600, "C": 1000, "active": 500, "condition": 2},  # pivots with C > N
     ],
 )
 def test_routes_for_large_problems(sizes):
@@ -102,6 +103,25 @@ def test_pivots_on_a_pool_take_in_the_rows_that_they_break():
     assert np.count_nonzero(result.multipliers[220:]) > 10
     assert result.iterations < 100
     np.testing.assert_allclose(result.coefficients, solve(problem, "daqp").coefficients, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "gaussian-10d-n3:C=500",  # every row is violated at the start
+        "gaussian-100d-wide:K=1000,C=1600",  # the pool gives up
+    ],
+)
+def test_pivots_finish_where_rows_outnumber_the_variables(name, monkeypatch):
+    for surer in ("by_interior_point", "by_all_rows"):
+        monkeypatch.setattr(f"posipoly.solvers.auto.strategy.{surer}", pytest.fail)
+    form = get_problem(name).canonical()
+    problem = Problem(np.eye(len(form.g)), form.g, form.whiten(form.B), form.b)
+    ours, theirs = solve(problem), solve(problem, "daqp")
+    assert ours.status == theirs.status == "solved"
+    np.testing.assert_allclose(
+        ours.coefficients, theirs.coefficients, atol=1e-8 * np.abs(form.g).max()
+    )
 
 
 def test_warm_start_makes_added_constraints_cheap():
