@@ -81,17 +81,18 @@ class FactoredProblem:
                 self._last_slack = c.copy(), values - self.b
         return self._last_slack[1].copy()
 
-    def whiten(self, rows: Array) -> Array:
-        """rows R⁻¹, for one row or a matrix of them."""
+    def whiten(self, rows: Array, in_place: bool = False) -> Array:
+        """rows R⁻¹, for one row or a matrix of them. Only a C-ordered matrix is done `in_place`."""
         if self.diagonal or rows.size == 0:
-            return rows / self.triangle.diagonal()
+            return np.divide(rows, self.triangle.diagonal(), out=rows if in_place else None)
         if rows.ndim == 1:
             return blas.dtrsv(self.triangle, rows, trans=not self.transposed)
         if self.inverse is None and len(rows) >= len(self.g) and self.condition < WELL_CONDITIONED:
             self.inverse = lapack.dtrtri(self.triangle)[0]
+        how = {"trans_a": not self.transposed, "overwrite_b": in_place}
         if self.inverse is not None:  # a product runs up to four times as fast as a solve
-            return blas.dtrmm(1.0, self.inverse, rows.T, trans_a=not self.transposed).T
-        return blas.dtrsm(1.0, self.triangle, rows.T, trans_a=not self.transposed).T
+            return blas.dtrmm(1.0, self.inverse, rows.T, **how).T
+        return blas.dtrsm(1.0, self.triangle, rows.T, **how).T
 
     def unwhiten(self, v: Array) -> Array:
         """R⁻¹ v."""

@@ -25,10 +25,11 @@ class RowPool:
         self._priced_at, self._violations = np.zeros(0), np.empty(len(form.b))
 
     def add(self, rows: Array) -> None:
-        W = self.form.whiten(self.form.B[rows])
-        b, factors = _normalise_rows(W, self.form.b[rows])
         self.W = self._storage[: len(self.rows) + len(rows)]
-        self.W[len(self.rows) :] = W
+        new = self.W[len(self.rows) :]
+        self.form.B.take(rows, axis=0, out=new, mode="clip")  # the default mode would copy twice
+        self.form.whiten(new, in_place=True)
+        b, factors = _normalise_rows(new, self.form.b[rows])
         self.rows, self.b = np.concatenate([self.rows, rows]), np.concatenate([self.b, b])
         self._factors = np.concatenate([self._factors, factors])
 

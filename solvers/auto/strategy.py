@@ -90,7 +90,7 @@ class _Search:
     def _quick_routes(self) -> Iterator[Result]:
         """For large problems. These need a well-conditioned A, and need not converge."""
         pool, (C, n) = self.pool, self.form.B.shape
-        violated = np.count_nonzero(pool.violations(self.form.g) > 0)
+        violated = int(np.count_nonzero(pool.violations(self.form.g) > 0))
         # Where nearly all rows are violated many end up active, and a pool only adds steps.
         self.many_active = violated > max(0.8 * C, _PIVOTS_FROM) and 20 * n >= C
         if not self.well_conditioned:
