@@ -101,8 +101,9 @@ def fit(
     if automatic:
         chosen, scores = choose_degree(request)
         request = replace(request, degree=chosen)
-    choose_method(request)  # which refuses a size before any time goes into learning
-    request = with_learnt_ridge(request)
+    if request.learns_ridge:
+        choose_method(request)  # which refuses a size before any time goes into learning
+        request = with_learnt_ridge(request)
     learnt = request.learnt and request.learnt._asdict() | {
         "inputs": request.learnt.inputs.tolist()
     }

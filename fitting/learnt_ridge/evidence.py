@@ -6,6 +6,7 @@ then minimises the sum of squares plus ridge Σ c² / v. The constant has a flat
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -25,6 +26,12 @@ def weights_of(logs: Array) -> LearntWeights:
     return LearntWeights(math.exp(logs[2]), math.exp(logs[1]), np.exp(logs[3:]))
 
 
+class Maximum(NamedTuple):
+    logs: Array
+    ridge: float
+    solution: Array  # (G + ridge I)⁻¹z
+
+
 class Evidence:
     """The marginal likelihood of the samples, at the σ² that makes it greatest.
 
@@ -40,49 +47,49 @@ class Evidence:
         self.z = self.covariance.z
         self.unseen = self.count - len(self.z)  # directions in which both Z and z are 0
 
-    def _solve(self, logs: Array) -> tuple[Array, Array]:
-        """The Cholesky factor of G + ridge I, and that matrix's inverse times z."""
+    def _solve(self, logs: Array) -> tuple[float, Array, Array]:
+        """The ridge, the Cholesky factor of G + ridge I, and that matrix's inverse times z."""
         G = self.covariance.matrix(weights_of(logs))
-        self.ridge = math.exp(logs[0]) * (float(G.diagonal().mean()) or 1.0)
-        G[np.diag_indices_from(G)] += self.ridge
+        ridge = math.exp(logs[0]) * (float(G.diagonal().mean()) or 1.0)
+        G[np.diag_indices_from(G)] += ridge
         U, failed = lapack.dpotrf(G, overwrite_a=1, clean=1)
         if failed:
             logs[0] += 2.0  # round-off in G outweighs so small a ridge
             return self._solve(logs)
-        return U, lapack.dpotrs(U, self.z)[0]
+        return ridge, U, lapack.dpotrs(U, self.z)[0]
 
     def cost(self, logs: Array) -> tuple[float, Array]:
         """Minus the logarithm of the likelihood and of the weights' prior, and its gradient."""
-        U, a = self._solve(logs.copy())
+        ridge, U, a = self._solve(logs.copy())
         misfit = float(self.z @ a)
-        value = (self.count * math.log(misfit) + self.unseen * math.log(self.ridge)) / 2
+        value = (self.count * math.log(misfit) + self.unseen * math.log(ridge)) / 2
         value += np.log(U.diagonal()).sum() + logs[3:] @ logs[3:] / (2 * _SPREAD**2)
         # A change dG changes the value by the sum of the entries of M ∘ dG.
         M = blas.dsyr(-self.count / misfit, a, a=lapack.dpotri(U, overwrite_c=1)[0], overwrite_a=1)
         M = (M + np.triu(M, 1).T) / 2
-        in_ridge = float(M.trace()) + self.unseen / (2 * self.ridge)
+        in_ridge = float(M.trace()) + self.unseen / (2 * ridge)
         M[np.diag_indices_from(M)] += in_ridge * math.exp(logs[0]) / len(M)
         in_interaction, in_inputs = self.covariance.derivatives(M)
-        shared = [in_ridge * self.ridge, in_interaction, in_inputs.sum()]
+        shared = [in_ridge * ridge, in_interaction, in_inputs.sum()]
         return value, np.concatenate([shared, in_inputs + logs[3:] / _SPREAD**2])
 
-    def maximised(self, start: Array, report: Report) -> Array:
+    def maximised(self, start: Array, report: Report) -> Maximum:
         from scipy.optimize import minimize
 
         def progress(_: Array) -> None:
             report(f"learning the ridge in {len(start) - 3:,} inputs")
 
-        ridge = (math.log(self.covariance.least_ridge), _MOST_RIDGE)
-        bounds = [ridge, _INTERACTION, _DEGREE] + [_INPUT] * (len(start) - 3)
+        ridges = (math.log(self.covariance.least_ridge), _MOST_RIDGE)
+        bounds = [ridges, _INTERACTION, _DEGREE] + [_INPUT] * (len(start) - 3)
         options = {"maxiter": _STEPS, "ftol": 1e-6}
         found = minimize(
             self.cost, start, jac=True, bounds=bounds, callback=progress, options=options
         )
-        self._solve(found.x)  # which sets the ridge
-        return found.x
+        ridge, _, solution = self._solve(found.x)
+        return Maximum(found.x, ridge, solution)
 
-    def coefficients(self, logs: Array) -> Array:
+    def coefficients(self, maximum: Maximum) -> Array:
         """Those of the most probable fit, with 0 for the constant."""
-        c = self.covariance.coefficients(self._solve(logs)[1])
+        c = self.covariance.coefficients(maximum.solution)
         c[0] = 0.0
         return c

@@ -24,7 +24,7 @@ def with_learnt_ridge(request: Request) -> Request:
     samples, inputs = request.samples, np.flatnonzero(request.caps)
     rows = np.random.default_rng(request.seed).permutation(len(samples.y))
     rows = rows[:_MOST_ROWS] if request.size > _MOST_ROWS else rows
-    unit_weight, weights = samples.total_weight / len(samples.y), np.zeros(len(request.box))
+    unit_weight, weights = samples.mean_weight, np.zeros(len(request.box))
     if not len(inputs) or _is_constant(samples.y[rows]):
         return replace(request, ridge=unit_weight, learnt=LearntWeights(1.0, 1.0, weights + 1))
     logs = np.concatenate([[-3.0, 0.0, -math.log(len(inputs)) - 1], np.zeros(len(inputs))])
@@ -34,10 +34,11 @@ def with_learnt_ridge(request: Request) -> Request:
         if large and len(held_out) >= _FEWEST_HELD_OUT and not _is_constant(samples.y[rest]):
             inputs, logs = _screened(request, inputs, logs, rest, held_out, report)
         evidence = Evidence(_scaled(request, samples.take(np.sort(rows)), inputs))
-        found = weights_of(evidence.maximised(logs, report))
+        maximum = evidence.maximised(logs, report)
+    found = weights_of(maximum.logs)
     weights[inputs] = found.inputs
     return replace(
-        request, ridge=evidence.ridge * unit_weight, learnt=found._replace(inputs=weights)
+        request, ridge=maximum.ridge * unit_weight, learnt=found._replace(inputs=weights)
     )
 
 
@@ -50,7 +51,7 @@ def _scaled(request: Request, part: Samples, inputs: Array) -> ScaledSamples:
     whole, terms = request.samples, Terms(len(inputs), request.degree, request.caps[inputs])
     middle = whole.y.min() / 2 + whole.y.max() / 2
     weights = np.ones(len(part.y)) if part.weights is None else part.weights
-    weights = weights / (whole.total_weight / len(whole.y))
+    weights = weights / whole.mean_weight
     t = np.ascontiguousarray(request.scaling.points(part.x)[:, inputs])
     return ScaledSamples(terms, t, (part.y - middle) / np.abs(whole.y - middle).max(), weights, 0.0)
 
@@ -65,8 +66,8 @@ def _screened(
     """
     seen, unseen = (_scaled(request, request.samples.take(r), inputs) for r in (rest, held_out))
     evidence, terms = Evidence(seen), seen.terms
-    logs = evidence.maximised(logs, report)
-    c = evidence.coefficients(logs)
+    maximum = evidence.maximised(logs, report)
+    logs, c = maximum.logs, evidence.coefficients(maximum)
     ranks = np.argsort(np.argsort(-terms.sums_by_input(c * c)))
     term_ranks = (ranks[terms.variables] * (terms.powers > 0)).max(axis=1)  # of its last input
     counts, errors = np.unique(np.geomspace(1, len(inputs), 30).round()), []

@@ -34,8 +34,7 @@ class NormalisedProblem(FitProblem):
         self._refuse_what_leaves_no_room(method)
         self.inputs = np.flatnonzero(request.caps) if request.caps.any() else np.arange(1)
         self.scaled_inequalities = [self._scaled(inequality) for inequality in self.inequalities]
-        weights = request.samples.weights
-        self.unit_weight = 1.0 if weights is None else float(weights.mean())
+        self.unit_weight = request.samples.mean_weight
         self.samples = self.scaled_samples(
             self._in_inputs(self.terms), self.inputs, self.unit_weight
         )
@@ -118,7 +117,9 @@ class NormalisedProblem(FitProblem):
         return self.on_equalities(np.zeros(terms.size) if constant else self.objective.minimiser)
 
     @cached_property
-    def _places(self) -> Array:
+    def _places(self) -> Array | slice:
+        if len(self.inputs) == self.terms.dimension:
+            return slice(None)
         return self.samples.terms.among(self.inputs, self.terms)
 
     def coefficients(self, c: Array) -> Array:

@@ -47,6 +47,10 @@ class Samples:
     def total_weight(self) -> float:
         return len(self.y) if self.weights is None else float(self.weights.sum())
 
+    @property
+    def mean_weight(self) -> float:
+        return self.total_weight / len(self.y)
+
     def take(self, rows: Array) -> Self:
         weights = None if self.weights is None else self.weights[rows]
         return replace(self, x=self.x[rows], y=self.y[rows], weights=weights)

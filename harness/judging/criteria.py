@@ -26,6 +26,13 @@ class Violation(NamedTuple):
     words: str = ""  # which row, and by how much
 
 
+def _worst_row(shares: Array, shortfalls: Array, fault: str) -> Violation:
+    if not shares.any():
+        return Violation(0.0)
+    row = int(shares.argmax())
+    return Violation(float(shares[row]), f"row {row} of {fault} by {shortfalls[row]:.3g}")
+
+
 def criterion(problem: Problem, truth: Truth | None) -> "LeastSquaresCriterion | ProgramCriterion":
     program = problem.program()
     if program is None:
@@ -64,11 +71,7 @@ class LeastSquaresCriterion:
     def violation(self, c: Array) -> Violation:
         shortfalls = np.maximum(-self.problem.slack(c), 0.0)
         shares = ratio(shortfalls, self._row_lengths * (self.truth.size if self.truth else norm(c)))
-        if not shares.any():
-            return Violation(0.0)
-        row = int(shares.argmax())
-        words = f"row {row} of Bc >= b falls short by {shortfalls[row]:.3g}"
-        return Violation(float(shares[row]), words)
+        return _worst_row(shares, shortfalls, "Bc >= b falls short")
 
     def dual_error(self, c: Array, multipliers: Array) -> float:
         assert self.truth is not None
@@ -169,11 +172,7 @@ class ProgramCriterion:
         shares = ratio(
             shortfalls, self._row_sizes if len(self.optimum) else self.check.row_sizes(x)
         )
-        if not shares.any():
-            return Violation(0.0)
-        row = int(shares.argmax())
-        words = f"row {row} of l <= Ax <= u is broken by {shortfalls[row]:.3g}"
-        return Violation(float(shares[row]), words)
+        return _worst_row(shares, shortfalls, "l <= Ax <= u is broken")
 
     def dual_error(self, x: Array, multipliers: Array) -> float:
         return self.check.dual_error(x, self.check.rows.signed(multipliers), self.optimum)

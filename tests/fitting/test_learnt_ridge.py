@@ -51,7 +51,11 @@ def test_the_likelihood_and_its_gradient(K, by_kernel, monkeypatch):
     for logs in np.column_stack([rng.normal(-3, 1, 3), rng.normal(size=(3, 6)) / 2]):
         value, gradient = found.cost(logs)
         v = variances(exponents, *np.exp(logs[[2, 1]]), np.exp(logs[3:]))
-        C = differences @ (Z * v @ Z.T + found.ridge * np.diag(1 / weights)) @ differences.T
+        C = (
+            differences
+            @ (Z * v @ Z.T + found._solve(logs)[0] * np.diag(1 / weights))
+            @ differences.T
+        )
         misfit = np.diff(y) @ np.linalg.solve(C, np.diff(y))
         exact = ((K - 1) * np.log(misfit) + np.linalg.slogdet(C)[1]) / 2 + logs[3:] @ logs[3:] / 8
         offsets.append(value - exact)
