@@ -255,7 +255,8 @@ def main(names: Sequence[str] = ()) -> None:
     if unknown := set(names) - TABLES.keys():
         raise SystemExit(f"there is no table {min(unknown)!r}; they are {', '.join(TABLES)}")
     tables, workers = [TABLES[name] for name in names or TABLES], min(available_cores(), 2)
-    with ProcessPoolExecutor(workers, get_context("spawn"), max_tasks_per_child=1) as pool:
+    # A spawned process would report this one's peak of memory, if that is higher than its own.
+    with ProcessPoolExecutor(workers, get_context("forkserver"), max_tasks_per_child=1) as pool:
         rows = [
             [pool.submit(_alone, measure, case) for case in cases] for *_, measure, cases in tables
         ]
