@@ -124,7 +124,8 @@ class MachineCode:
         signature, collecting = tuple(map(_numba().typeof, arguments)), gc.isenabled()
         gc.disable()  # the compiler makes so many objects that looking through them slows it
         try:
-            for dispatcher in (self.dispatcher, _plain(self.kernel)):
+            for plain in (False, True):
+                dispatcher = _plain(self.kernel) if plain else self.dispatcher
                 try:
                     dispatcher.compile(signature)
                 except Exception as error:
