@@ -37,6 +37,14 @@ def test_results_format_2():
     assert row["error"] == pytest.approx(stored["curve"]["error"][-1])
 
 
+def test_results_format_3():
+    (row,) = load_results(SAMPLES / "store-format-3").to_dict("records")
+    (stored,) = json.loads((SAMPLES / "store-format-3" / "row.json").read_text())["rows"]
+    assert (row["status"], row["started_from"]) == ("unbounded", "highs")
+    for key, value in stored.items():
+        assert math.isnan(row[key]) if value == {"float": "nan"} else row[key] == value
+
+
 def test_model_format_1():
     model = FittedPolynomial.load(SAMPLES / "model-format-1.json")
     assert (model.input_names, model.guarantee) == (("a", "b"), "proved")
@@ -55,6 +63,13 @@ def test_model_format_2():
     assert (model.dates, model.rows_dropped, len(model.cross_validation)) == ((0,), 1, 4)
     assert model.constraints["slope"] == {1: [-1, None]}
     assert model({"dose": 2, "day": "2024-01-04"}) == pytest.approx(3 + 2**2)  # days + dose²
+    assert model.verify()
+
+
+def test_model_format_3():
+    model = FittedPolynomial.load(SAMPLES / "model-format-3.json")
+    assert model([0.5, 0, 0]) == pytest.approx(1 + 0.5**2)  # fitted to 1 + a²
+    assert np.argmax(model.learnt_ridge["inputs"]) == 0
     assert model.verify()
 
 
@@ -91,6 +106,16 @@ def test_problem_format_2(name, objective, confine, suffix):
     assert problem.confine is confine
     parts = problem.split_multipliers(result.multipliers)
     assert np.concatenate(parts) == pytest.approx([4, -3, 0, 0, 4, 0, 0, 0])
+
+
+@pytest.mark.parametrize("suffix", ["npz", "mat"])
+def test_problem_format_3(suffix):
+    singular = read_problem(SAMPLES / f"problem-format-3-singular.{suffix}")
+    x = solve(singular).coefficients  # the least a² + b - c + 3 with a + b >= 1 and c = 2
+    assert (*x, singular.objective(x)) == pytest.approx((0.5, 0.5, 2, 1.75))
+    assert singular.bounds[0].tolist() == [-5, 0, -np.inf]
+    sparse = read_problem(SAMPLES / f"problem-format-3-sparse.{suffix}")
+    assert solve(sparse).coefficients == pytest.approx(np.maximum(np.arange(201) - 100, 0))
 
 
 def test_a_pickled_regressor(tmp_path):
@@ -133,3 +158,10 @@ def test_pickled_regressors_with_a_chosen_degree_and_a_sampled_guarantee():
     sampled = unpickled("regressor-format-2-sampled")  # fitted to 1 + ab/2
     assert sampled.predict([[1, -1, 0, 0]]) == pytest.approx([0.5])
     assert sampled.polynomial_.describe_guarantee().startswith("sampled: 0.000%")
+
+
+def test_a_pickled_regressor_with_a_learnt_ridge():
+    regressor = unpickled("regressor-format-3")  # fitted to 1 + a²
+    assert regressor.predict([[0.5, 0, 0]]) == pytest.approx([1.25])
+    assert np.argmax(regressor.polynomial_.learnt_ridge["inputs"]) == 0
+    assert regressor.polynomial_.verify()

@@ -69,6 +69,9 @@ def members():
     found["problem"] = [
         k for k in ("A", "f", "B", "b", "ridge", "shape", "name") if hasattr(problem, k)
     ]
+    qp = get_problem("planted-qp-plain")
+    stated = ("P", "q", "r", "G", "l", "u", "b", "maximise", "equalities", "bounds", "shape")
+    found["qp"] = [key for key in stated if hasattr(qp, key)]
     for name, value in public_objects():
         if not isinstance(value, type):
             continue
