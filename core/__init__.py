@@ -32,6 +32,7 @@ from .sparse import (
     dense,
     entry_count,
     is_sparse,
+    read_only,
     real_matrix,
     row_of_each_entry,
     stack_rows,

@@ -44,6 +44,17 @@ def by_rows(matrix: Matrix, copy: bool = False) -> Matrix:
     return csr_array(matrix, copy=copy)
 
 
+def read_only(matrix: Matrix) -> Matrix:
+    """A view that refuses edits, for an array whose edits would have no effect."""
+    if not is_sparse(matrix):
+        view = matrix.view()
+        view.flags.writeable = False
+        return view
+    view = by_rows(matrix)
+    view.data = read_only(view.data)
+    return view
+
+
 def dense(name: str, matrix: Matrix) -> Array:
     if not is_sparse(matrix):
         return matrix

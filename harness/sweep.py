@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from threadpoolctl import ThreadpoolController
 
 from ..core import relative_tolerance, whole_number
-from ..problems import Problem, QuadraticProgram
+from ..problems import Problem
 from ..solvers import NO_ITERATION_LIMIT
 from .judging import CURVE_COLUMNS, Judge
 from .results import Record, Row, Store, digest, flattened
@@ -137,7 +137,7 @@ class Sweep:
                 rows = judge.rows(task.contender.name, outcome, task.tolerances)
             for row in rows:
                 row["stopped_by"] = "harness" if _watched(task, judge) else "solver"
-                row["rescaled"] = _rescaled(task, self._traits[task.contender])
+                row["rescaled"] = _rescaled(task, self._traits[task.contender], judge)
                 if row["finding"] and not task.rescale:
                     row["detail"] += judge.criterion.remark_on_scale()
             facts = (outcome.provenance or {}) | {"run": token}
@@ -159,14 +159,10 @@ class Sweep:
             yield (task, judge), job
 
 
-def _rescaled(task: Task, traits: Traits) -> bool:
-    """A solver that takes a QP or a sparse problem as it was stated gets it in its own units."""
-    problem, contender = task.problem, task.contender
-    takes_stated = traits.of_programs or (
-        contender.built_in and "form=whitened" not in contender.name
-    )
-    as_stated = takes_stated and (problem.sparse or isinstance(problem, QuadraticProgram))
-    return task.rescale and not contender.ours and not as_stated
+def _rescaled(task: Task, traits: Traits, judge: Judge) -> bool:
+    """A solver that takes a problem as it was stated gets it in its own units."""
+    as_stated = traits.takes_stated and judge.criterion.has_program
+    return task.rescale and not task.contender.ours and not as_stated
 
 
 def _watched(task: Task, judge: Judge) -> bool:

@@ -9,6 +9,7 @@ from ..core import (
     Matrix,
     dense,
     is_sparse,
+    read_only,
     real_array,
     real_matrix,
     require_memory,
@@ -18,6 +19,7 @@ from ..core import (
 
 INFINITE = 1e19  # QPs write an absent side as about 1e20, or as 1e30
 _DENSE_EQUALITIES = 10**7  # entries
+Parts = tuple[tuple[Array, Array] | None, tuple[Array, Array] | None]  # equalities and bounds
 
 
 class Multipliers(NamedTuple):
@@ -68,53 +70,51 @@ def checked_equalities(equalities: Any, columns: int) -> tuple[Matrix, Array]:
     """A sparse E stays sparse where a dense one would be large."""
     E, e = checked_rows("Ee", *_pair("equalities", equalities, "(E, e), for Ec = e"), columns, True)
     large = is_sparse(E) and len(e) * columns > _DENSE_EQUALITIES
-    return E if large else _frozen(dense("E", E)), _frozen(e)
+    return frozen(E if large else dense("E", E)), frozen(e)
+
+
+def frozen(array: Matrix) -> Matrix:
+    """A copy that refuses edits, for what is stacked into B and b, where none would reach it."""
+    return read_only(array.copy())
 
 
 def checked_side(name: str, value: Any, rows: int) -> Array:
     """l or u of l <= Ax <= u, which is infinite where it is absent."""
     absent = -np.inf if name == "l" else np.inf
-    value = absent if value is None else value
-    side = real_array(
-        name, np.full(rows, value) if np.ndim(value) == 0 else value, 1, infinite=True
-    )
-    if len(side) != rows:
-        raise ValueError(f"A has {rows} rows but {name} has {len(side)} entries")
-    outwards = side * np.sign(absent)
-    if (outwards <= -INFINITE).any():
-        raise ValueError(f"{name} is infinite on the wrong side in row {np.argmin(outwards)}")
-    return _frozen(np.where(outwards >= INFINITE, absent, side))
+    return _side(name, value, absent, (rows, "rows"), INFINITE, "in row {}")
 
 
-def _frozen(array: Array) -> Array:
-    """Equalities and bounds are copied into B and b, where a later edit would not reach them."""
-    array = array.copy()
-    array.flags.writeable = False
-    return array
-
-
-def checked_bounds(bounds: Any, columns: int) -> tuple[Array, Array]:
-    """Two vectors, which are infinite where there is no bound."""
+def checked_bounds(bounds: Any, columns: int, huge: float = np.inf) -> tuple[Array, Array]:
+    """Two vectors, which are infinite where there is no bound, or one of size `huge` or more."""
     lower, upper = _pair("bounds", bounds, "(lower, upper), each a number, a vector or None")
     if isinstance(bounds, list) and all(isinstance(s, tuple) and len(s) == 2 for s in bounds):
         raise ValueError(
             f"bounds={bounds} could be one pair for each coefficient; "
             "give a tuple (lower, upper) of all the lower and all the upper bounds"
         )
-    return _bound("lower", lower, -np.inf, columns), _bound("upper", upper, np.inf, columns)
+    terms = (columns, "columns"), huge, "for c[{}]"
+    return (
+        _side("the lower bound", lower, -np.inf, *terms),
+        _side("the upper bound", upper, np.inf, *terms),
+    )
 
 
-def _bound(side: str, value: Any, absent: float, columns: int) -> Array:
-    if value is None:
-        return _frozen(np.full(columns, absent))
-    name = f"the {side} bound"
-    given = np.full(columns, value) if np.ndim(value) == 0 else value
-    bound = real_array(name, given, 1, infinite=True)
-    if len(bound) != columns:
-        raise ValueError(f"A has {columns} columns but {name} has {len(bound)} entries")
-    if (bound == -absent).any():
-        raise ValueError(f"{name} of c[{np.argmax(bound == -absent)}] is {-absent}")
-    return _frozen(bound)
+def _side(
+    name: str, value: Any, absent: float, length: tuple[int, str], huge: float, place: str
+) -> Array:
+    """From a vector or from one number for all. None is absent, alone or in a list."""
+    if np.ndim(value) == 0:
+        value = np.full(length[0], absent if value is None else value)
+    elif np.asarray(value).dtype == object:
+        value = [absent if entry is None else entry for entry in value]
+    side = real_array(name, value, 1, infinite=True)
+    if len(side) != length[0]:
+        raise ValueError(f"A has {length[0]} {length[1]} but {name} has {len(side)} entries")
+    outwards = side * np.sign(absent)
+    if (outwards <= -huge).any():
+        where = place.format(np.argmin(outwards))
+        raise ValueError(f"{name} is infinite on the wrong side {where}")
+    return frozen(np.where(outwards >= huge, absent, side))
 
 
 def stacked(
@@ -145,19 +145,19 @@ def stacked(
 
 def with_sides(
     sides: Array, equalities: tuple[Array, Array] | None, bounds: tuple[Array, Array] | None
-) -> tuple[tuple[Array, Array] | None, tuple[Array, Array] | None]:
+) -> Parts:
     """The equalities and bounds whose stacked rows have these right sides."""
     if equalities is not None:
         count = len(equalities[1])
         e, negated, sides = np.split(sides, [count, 2 * count])
         if not np.array_equal(e, -negated):
             raise ValueError("b must give each equality one side, as e and -e; or set equalities")
-        equalities = equalities[0], _frozen(e)
+        equalities = equalities[0], frozen(e)
     if bounds is not None:
         lower, upper = bounds[0].copy(), bounds[1].copy()
         below, above = np.isfinite(lower), np.isfinite(upper)
         lower[below], upper[above] = sides[: below.sum()], -sides[below.sum() :]
-        bounds = _frozen(lower), _frozen(upper)
+        bounds = frozen(lower), frozen(upper)
     return equalities, bounds
 
 

@@ -16,6 +16,7 @@ from ..core import (
     is_sparse,
     matvec,
     norm,
+    read_only,
     real_array,
     real_matrix,
     real_number,
@@ -26,6 +27,7 @@ from ..core import (
 from .canonical import FactoredProblem, canonical_form
 from .constraints import (
     Multipliers,
+    Parts,
     checked_bounds,
     checked_equalities,
     checked_rows,
@@ -74,8 +76,9 @@ class Problem:
 
     Notes
     -----
-    Arrays of doubles are shared with the caller, not copied, and are never written to. `f`, `b`,
-    `ridge`, `equalities`, `bounds` and `confine` may be assigned anew.
+    Dense arrays of doubles are shared with the caller, not copied, and are never written to. An
+    edit of an attribute's entries either takes effect or raises. `f`, `b`, `ridge`, `equalities`,
+    `bounds` and `confine` may be assigned anew.
 
     Examples
     --------
@@ -91,14 +94,14 @@ class Problem:
     b: Array
     ridge: float
     shape: tuple[int, int, int]
-    equalities: tuple[Array, Array] | None = None
-    bounds: tuple[Array, Array] | None = None
     confine: bool | None = None
     _A: Matrix
     _B: Matrix
     sparse = False  # whether it is held so. `A` and `B` are then dense copies, made on demand
     dense_first = True  # whether our solvers begin by factoring it as dense least squares
     _added_rows = 0  # of B, by the equalities and bounds
+    _parts: Parts = None, None  # those as they were given. Their sides now are in b
+    _NO_BOUND_FROM: ClassVar[float] = np.inf
     _FIXED: ClassVar[tuple[str, ...]] = ("A", "B", "inequalities", "shape", "sparse", "dense_first")
 
     def __init__(
@@ -135,9 +138,9 @@ class Problem:
         """Put these below the inequalities, in place of any earlier ones."""
         (K, N, _), own = self.shape, self.stated_inequalities()
         equalities = None if equalities is None else checked_equalities(equalities, N)
-        bounds = None if bounds is None else checked_bounds(bounds, N)
+        bounds = None if bounds is None else checked_bounds(bounds, N, self._NO_BOUND_FROM)
         B, b = stacked(own, equalities, bounds)
-        vars(self).update(_B=B, b=b, equalities=equalities, bounds=bounds, shape=(K, N, len(b)))
+        vars(self).update(_B=B, b=b, _parts=(equalities, bounds), shape=(K, N, len(b)))
         self._added_rows = len(b) - len(own[1])
         vars(self).pop("_dense_B", None)
 
@@ -147,31 +150,46 @@ class Problem:
             return super().__setattr__(name, value)
         if name in self._FIXED:
             raise AttributeError(f"the {name} of {self!r} cannot be changed; make a new problem")
-        if name in ("equalities", "bounds"):
-            return self._stack(
-                **{"equalities": self.equalities, "bounds": self.bounds, name: value}
-            )
+        if name == "equalities":
+            return self._stack(value, self.bounds)
+        if name == "bounds":
+            return self._stack(self.equalities, value)
         if name in ("f", "b"):
             value, length = real_array(name, value, 1), self.shape[0 if name == "f" else 2]
             if len(value) != length:
                 raise ValueError(f"{name} must keep its {length} entries, but has {len(value)}")
-            if name == "b" and self._added_rows:
-                added = value[length - self._added_rows :]
-                equalities, bounds = with_sides(added, self.equalities, self.bounds)
-                vars(self).update(equalities=equalities, bounds=bounds)
+            if name == "b":
+                self._parts_with(value)  # refuses sides that split an equality
         elif name == "ridge":
             value = real_number(name, value, 0.0)
         elif name == "confine" and value is not None:
             value = truth_value(name, value)
         return super().__setattr__(name, value)
 
+    def _parts_with(self, b: Array) -> Parts:
+        return with_sides(b[len(b) - self._added_rows :], *self._parts)
+
+    @property
+    def equalities(self) -> tuple[Array, Array] | None:
+        return self._parts_with(self.b)[0]
+
+    @property
+    def bounds(self) -> tuple[Array, Array] | None:
+        return self._parts_with(self.b)[1]
+
     @property
     def A(self) -> Array:
-        return self._A if type(self._A) is np.ndarray else self._dense_A
+        return self._A if type(self._A) is np.ndarray else read_only(self._dense_A)
 
     @property
     def B(self) -> Array:
-        return self._B if type(self._B) is np.ndarray else self._dense_B
+        return self._B if type(self._B) is np.ndarray else read_only(self._dense_B)
+
+    def dense_arrays(self) -> tuple[Array, Array, Array, Array]:
+        """A, f, B and b for compiled loops, which cannot take an array that refuses edits."""
+        if self.sparse:
+            return self._dense_A, self.f, self._dense_B, self.b
+        return self.A, self.f, self.B, self.b
 
     @cached_property
     def _dense_A(self) -> Array:
@@ -183,7 +201,7 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy makes its own dense arrays."""
-        made = ("_dense_A", "_dense_B", "_least_squares", "_arrays")
+        made = ("_dense_A", "_dense_B", "_factor", "_arrays")
         return {name: value for name, value in vars(self).items() if name not in made}
 
     def stated_matrices(self) -> tuple[Matrix, Matrix]:
@@ -249,18 +267,9 @@ class Problem:
         vars(other).update(
             _B=B * rows, b=self.b * (rows * optimum), ridge=self.ridge * objective**2
         )
-        if rows == 1:
-            vars(other).update(self._scaled_parts(optimum))
-        else:  # its bounds and equalities become plain rows
-            vars(other).update(equalities=None, bounds=None, _added_rows=0)
+        if rows != 1:  # its bounds and equalities become plain rows
+            vars(other).update(_parts=(None, None), _added_rows=0)
         return other
-
-    def _scaled_parts(self, factor: float) -> dict[str, Any]:
-        equalities, bounds = self.equalities, self.bounds
-        return {
-            "equalities": equalities and (equalities[0], equalities[1] * factor),
-            "bounds": bounds and (bounds[0] * factor, bounds[1] * factor),
-        }
 
     def quadratic(self) -> tuple[Matrix, Array, float]:
         """P, q and r of the objective as a QP's, x'Px / 2 + q'x + r. P is sparse."""
@@ -306,7 +315,7 @@ class Problem:
         if is_sparse(vars(self).get("_A")):
             what += " as a dense one (a sparse A of low rank needs a ridge or confine=False)"
         require_memory(3 * rows * N + 2 * C * N, what)
-        return canonical_form(self.A, self.f, self.B, self.b, self.ridge, self.confine is not False)
+        return canonical_form(*self.dense_arrays(), self.ridge, self.confine is not False)
 
     def _content(self) -> tuple[Matrix, ...]:
         A, B = self.stated_matrices()

@@ -21,7 +21,7 @@ class Rows(NamedTuple):
 
     def signed(self, multipliers: Array) -> Array:
         """From one multiplier for each row of B."""
-        padded = np.append(multipliers, 0.0)
+        padded = np.append(multipliers, 0)
         return padded[self.upper_rows] - padded[self.lower_rows]
 
     def one_sided(self, y: Array) -> Array:
@@ -30,6 +30,20 @@ class Rows(NamedTuple):
         multipliers[self.lower_rows] = np.where(self.upper_rows < 0, -y, np.maximum(-y, 0.0))
         multipliers[self.upper_rows] = np.where(self.lower_rows < 0, y, np.maximum(y, 0.0))
         return multipliers[:-1] + 0.0
+
+    def of_each_side(self, values: Array) -> Array:
+        """From a value for each row of G to one for each row of B."""
+        result = np.zeros(self.size + 1)  # the last takes what belongs to no row
+        result[self.lower_rows] = result[self.upper_rows] = values
+        return result[:-1]
+
+    def inequalities(self) -> tuple[Matrix, Array]:
+        """B and b."""
+        if (self.upper_rows < 0).all() and (self.lower_rows >= 0).all():
+            return self.G, self.lower
+        numbers = np.append(self.lower_rows, self.upper_rows)
+        order = np.argsort(numbers)[np.count_nonzero(numbers < 0) :]
+        return stack_rows([self.G, -self.G])[order], np.append(self.lower, -self.upper)[order]
 
     @property
     def size(self) -> int:

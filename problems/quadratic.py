@@ -16,6 +16,7 @@ from ..core import (
     by_rows,
     dense,
     entry_count,
+    read_only,
     real_array,
     real_matrix,
     real_number,
@@ -24,7 +25,7 @@ from ..core import (
     truth_value,
 )
 from .canonical import FactoredProblem
-from .constraints import checked_bounds, checked_equalities, checked_side, stacked
+from .constraints import INFINITE, checked_side, frozen
 from .definiteness import is_definite, negative_eigenvalue, unit_diagonal
 from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError, worth_keeping_sparse
 from .program import Program, Rows, two_sided_rows
@@ -46,7 +47,7 @@ class QuadraticProgram(Problem):
     maximise : bool
         Maximise instead. P must then be negative semidefinite.
     equalities, bounds : optional
-        As for `Problem`.
+        As for `Problem`, except that a bound of size 1e19 or more is absent too.
 
     Notes
     -----
@@ -54,6 +55,8 @@ class QuadraticProgram(Problem):
     then the upper, and a result has one multiplier for each; `row_multipliers` joins them. Its `A`
     and `f` state the objective as least squares, with A'A = P and A'f = -q. Those need a definite P
     and at most 5,000 variables. `A`, `f` and `B` are dense, and are made only when asked for.
+
+    The entries of `q` may be edited in place. Every other array is a copy that refuses edits.
 
     Examples
     --------
@@ -72,6 +75,7 @@ class QuadraticProgram(Problem):
     maximise: bool
     strictly_convex: bool
     ridge = 0.0
+    _NO_BOUND_FROM = INFINITE
     _FIXED = (*Problem._FIXED, "f", "b", "ridge", "maximise", "strictly_convex", *"PqrGlu")
 
     def __init__(
@@ -92,12 +96,12 @@ class QuadraticProgram(Problem):
         if n == 0:
             raise ValueError("q must have at least one entry")
         linear = P is None or (np.isscalar(P) and P == 0)
-        self.P = by_rows((n, n)) if linear else real_matrix("P", P)
+        self.P = frozen(by_rows((n, n)) if linear else real_matrix("P", P))
         if self.P.shape != (n, n):
             raise ValueError(f"q has {n} entries but P has shape {self.P.shape}")
         if A is None and not (l is None and u is None):
             raise ValueError("l and u are the sides of A; for the variables' own, give bounds")
-        self.G = np.zeros((0, n)) if A is None else real_matrix("A", A)
+        self.G = frozen(np.zeros((0, n)) if A is None else real_matrix("A", A))
         if self.G.shape[1] != n:
             raise ValueError(f"q has {n} entries but A has {self.G.shape[1]} columns")
         self.l, self.u = (checked_side(*given, self.G.shape[0]) for given in (("l", l), ("u", u)))
@@ -105,24 +109,21 @@ class QuadraticProgram(Problem):
         entries = entry_count(self.P) + entry_count(self.G)
         self.sparse = n > DENSE_LIMIT or worth_keeping_sparse(len(self.l) + n, n, entries)
         self.dense_first = self.strictly_convex and not self.sparse
-        self._stack(equalities, bounds)
+        G, (below, above) = by_rows(self.G), np.isfinite([self.l, self.u])
+        B, b = stack_rows([G[below], -G[above]]), np.concatenate([self.l[below], -self.u[above]])
+        vars(self).update(_B=B, b=b, shape=(n, n, len(b)))
+        if equalities is not None or bounds is not None:
+            self._stack(equalities, bounds)
 
-    def _stack(self, equalities: Any, bounds: Any) -> None:
-        n, (below, above) = len(self.q), np.isfinite([self.l, self.u])
-        equalities = None if equalities is None else checked_equalities(equalities, n)
-        bounds = None if bounds is None else checked_bounds(bounds, n)
-        G = by_rows(self.G)
-        own = stack_rows([G[below], -G[above]]), np.concatenate([self.l[below], -self.u[above]])
-        B, b = stacked(own, equalities, bounds)
-        vars(self).update(_B=B, b=b, equalities=equalities, bounds=bounds, shape=(n, n, len(b)))
-        self._added_rows = len(b) - len(own[1])
-        vars(self).pop("_dense_B", None)
+    def stated_inequalities(self) -> tuple[Matrix, Array]:
+        count = len(self.b) - self._added_rows
+        return self._B[:count], self.b[:count]
 
     def _minimised(self, part: Any) -> Any:
         return -part if self.maximise else part
 
     @cached_property
-    def _least_squares(self) -> tuple[Array, Array]:
+    def _factor(self) -> Array:
         n = len(self.q)
         if n > DENSE_LIMIT:
             raise UnsupportedProblemError(
@@ -139,17 +140,26 @@ class QuadraticProgram(Problem):
                     f"P is singular (rank {rank} of {n}), and only strictly convex QPs can be "
                     "written as least squares"
                 )
-        R = scipy.linalg.cholesky(scaled) * units
-        f = -scipy.linalg.solve_triangular(R, self._minimised(self.q), trans="T")
-        return np.ascontiguousarray(R), f
+        return np.ascontiguousarray(scipy.linalg.cholesky(scaled) * units)
+
+    def _target(self) -> Array:
+        """f. It is never kept, so that it follows an edit of q."""
+        return -scipy.linalg.solve_triangular(self._factor, self._minimised(self.q), trans="T")
+
+    def dense_arrays(self) -> tuple[Array, Array, Array, Array]:
+        return self._factor, self._target(), self._dense_B, vars(self)["b"]
 
     @property
     def A(self) -> Array:
-        return self._least_squares[0]
+        return read_only(self._factor)
 
     @property
     def f(self) -> Array:  # type: ignore[override]
-        return self._least_squares[1]
+        return read_only(self._target())
+
+    @property
+    def b(self) -> Array:  # type: ignore[override]
+        return read_only(vars(self)["b"])
 
     def row_multipliers(self, multipliers: Array) -> Array:
         """A result's multipliers as y, with one entry for each row of l <= Ax <= u.
@@ -203,7 +213,7 @@ class QuadraticProgram(Problem):
         other, weight = copy(self), objective**2
         P, q, r = self.P * weight, self.q * (weight * optimum), self.r * weight * optimum**2
         vars(other).update(P=P, q=q, r=r, l=self.l * optimum, u=self.u * optimum)
-        vars(other).update(b=self.b * optimum, **self._scaled_parts(optimum))
+        vars(other).update(b=self.b * optimum)
         return other
 
     def canonical(self) -> FactoredProblem:

@@ -13,6 +13,11 @@ from .options import Referee as Referee
 from .paper import trajectory as trajectory
 from .pipeline import solve_form as solve_form
 from .pipeline import solve_program as solve_program
+from .proofs import relative_correction as relative_correction
+from .rational import BRIEF_WORK as BRIEF_WORK
+from .rational import fits_exact_arithmetic as fits_exact_arithmetic
+from .rational import normal_equations as normal_equations
+from .rational import solve_exactly as solve_exactly
 from .registry import SOLVERS as SOLVERS
 from .registry import find_solver as find_solver
 from .registry import parse_solver as parse_solver

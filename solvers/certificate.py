@@ -1,4 +1,4 @@
-"""Certificates of optimality and infeasibility that are free of units.
+"""The certificate of an optimum of dense least squares, which is free of units.
 
 An answer is certified in one of two ways. Either its KKT residuals are at round-off, so that it
 is the exact optimum of a problem that differs from the given one in the last digits. Or a witness
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ..core import EPS, Array, Matrix, compiled, matvec, norm, row_norms, upper_gram
+from ..core import EPS, Array, compiled, matvec, norm, row_norms, upper_gram
 from ..core.kernels import (
     add_magnitudes,
     add_multiple,
@@ -26,10 +26,11 @@ from ..core.kernels import (
     scaled_squares,
 )
 from ..problems.canonical import FactoredProblem
+from .proofs import feasible_point
 
 ROUND_OFF = 1e-13
 SMALLEST_SHARE = 1e-3  # a sum that cancels counts as no less than this share of its terms
-_ENTRYWISE = 1e-4  # tests on single entries of c are this much laxer than those on its norm
+ENTRYWISE = 1e-4  # tests on single entries of c are this much laxer than those on its norm
 
 
 class Residuals(NamedTuple):
@@ -52,8 +53,9 @@ class Residuals(NamedTuple):
 def measure_residuals(
     A: Array, f: Array, B: Array, b: Array, D: Array, condition: float, c: Array, lam: Array,
     slack: Array, gradient: Array, binding: Array, scratch: Array,
-) -> tuple[float, float, float, float]:  # fmt: skip
-    """Feasibility, complementarity, stationarity in c, and the size of the whitened gradient.
+) -> tuple[float, float, float, float, float]:  # fmt: skip
+    """Feasibility, complementarity, stationarity in c, the size of the whitened gradient, and the
+    worst violation beside its row's own terms.
 
     Rows are measured with A's columns as given and at unit length; the worse counts. `slack` is
     Bc - b, and the two arguments after it are filled in. `scratch` has two rows as long as c.
@@ -74,7 +76,7 @@ def measure_residuals(
         weights[j] = 1 / D[j]
     duality_gap, objective_terms = 0.0, scaled_size
     size, scaled_size = math.sqrt(size), math.sqrt(scaled_size)
-    feasibility = complementarity = total_force = 0.0
+    feasibility = complementarity = total_force = row_wise = 0.0
     for i in range(len(slack)):
         binding[i] = False
         if lam[i] == 0 and slack[i] >= 0:
@@ -86,16 +88,18 @@ def measure_residuals(
         gap = abs(slack[i]) / min(length * size, scaled_length * scaled_size) if slack[i] else 0.0
         total_force += multiplier * scaled_length
         duality_gap += multiplier * abs(slack[i])
-        objective_terms += multiplier * (dot_of_magnitudes(row, c) + abs(b[i]))
+        own_terms = dot_of_magnitudes(row, c) + abs(b[i])
+        objective_terms += multiplier * own_terms
         if not multiplier >= 0:
             complementarity = np.inf
         elif slack[i] < 0:
             feasibility, binding[i] = max(feasibility, gap), True
+            row_wise = max(row_wise, -slack[i] / own_terms)
         elif multiplier > 0:
             force = multiplier * scaled_length * condition / scaled_size
             complementarity, binding[i] = max(complementarity, min(gap, force)), gap < force
     if duality_gap:  # a huge multiplier makes even a slack at round-off cost something
-        complementarity = max(complementarity, _ENTRYWISE * duality_gap / objective_terms)
+        complementarity = max(complementarity, ENTRYWISE * duality_gap / objective_terms)
     residual_in_c = 0.0
     for j in range(n):
         share = abs(gradient[j]) / (D[j] * scaled_size + terms[j]) if gradient[j] else 0.0
@@ -106,9 +110,9 @@ def measure_residuals(
     for i in range(len(slack)):  # one huge entry of c must not excuse a row that does not hold it
         if slack[i] < 0:
             row_terms = abs(b[i]) + dot_of_magnitudes(B[i], terms)
-            feasibility = max(feasibility, _ENTRYWISE * -slack[i] / row_terms)
+            feasibility = max(feasibility, ENTRYWISE * -slack[i] / row_terms)
     whitened_terms = scaled_size + condition * (math.sqrt(misfit) + total_force)
-    return feasibility, complementarity, residual_in_c, whitened_terms
+    return feasibility, complementarity, residual_in_c, whitened_terms, row_wise
 
 
 @compiled
@@ -129,7 +133,7 @@ def meet_bounds(B: Array, b: Array, lam: Array, c: Array) -> None:
 def residuals(form: FactoredProblem, c: Array, multipliers: Array) -> Residuals:
     slack = form.slack(c)
     gradient, binding = np.empty(len(c)), np.empty(len(slack), bool)
-    feasibility, complementarity, residual_in_c, terms = measure_residuals(
+    feasibility, complementarity, residual_in_c, terms, _ = measure_residuals(
         form.A, form.f, form.B, form.b, form.column_norms, form.condition, c, multipliers,
         slack, gradient, binding, np.empty((2, len(c))),
     )  # fmt: skip
@@ -178,24 +182,28 @@ def _relative_errors(form: FactoredProblem, c: Array, move: Array, stationarity:
     if form.constant is None:
         return bound
     # A QP's own objective leaves out |f|² / 2, and may be far smaller than that of least squares.
-    parts = np.array([fitted @ fitted / 2, -(fitted @ form.f), form.constant])
+    objective = objective_size(fitted @ fitted / 2, -(fitted @ form.f), form.constant)
     change = abs((v - form.g) @ move) + (move @ move + stationarity**2) / 2
-    bound = max(bound, row_wise_violation(form.B, form.b, c))
-    return max(bound, change / max(abs(parts.sum()), SMALLEST_SHARE * np.abs(parts).sum()))
+    return max(bound, float(change) / objective)
 
 
-def row_wise_violation(B: Matrix, b: Array, c: Array) -> float:
-    """Each row's beside its own terms, doubled. An entry of c counts as no less than the median.
+def objective_size(quadratic: Array | float, linear: Array | float, constant: float) -> float:
+    """Of a QP's objective with these three parts. A large constant excuses nothing."""
+    value, terms = float(quadratic + linear), float(abs(quadratic) + abs(linear))
+    return max(min(abs(value), abs(value + constant)), SMALLEST_SHARE * terms)
 
-    The median is that of the clear entries, so that round-off in many zeros cannot pull it down.
+
+def meeting_each_row(form: FactoredProblem, c: Array, tolerance: float) -> Array | None:
+    """c, if need be without its noise, if no row then misses by the tolerance of its own terms.
+
+    The variables of a reduced problem are coordinates, whose single entries have no meaning.
     """
-    sizes = np.abs(c)
-    clear = sizes[sizes > _ENTRYWISE * sizes.max()]
-    broken = np.flatnonzero((shortfall := b - B @ c) > 0)
-    if not len(broken) or not len(clear):
-        return math.inf if len(broken) else 0.0
-    terms = abs(B[broken]) @ (sizes + np.quantile(clear, 0.5, method="lower")) + np.abs(b[broken])
-    return 2 * float((shortfall[broken] / terms).max())
+    broken = np.flatnonzero(form.slack(c) < 0)
+    if form.reduced or not len(broken):
+        return c
+    level = max(tolerance / 2, ROUND_OFF)
+    cleared = feasible_point(form.B[broken], form.b[broken], c, level)
+    return c if cleared is c else feasible_point(form.B, form.b, c, level)
 
 
 def certified_zero(
@@ -237,23 +245,3 @@ def certifies(form: FactoredProblem, c: Array, multipliers: Array, tolerance: fl
     if at_round_off(found, tolerance):
         return True
     return found.worst <= tolerance and error_bound(form, c, multipliers, found) <= tolerance
-
-
-def is_farkas_vector(B: Array, b: Array, y: Array, *units: Array) -> bool:
-    """Farkas: y >= 0 and B'y = 0 to round-off, and b'y > 0 by clearly more than round-off.
-
-    B'y must vanish with the columns as they are, and also over each of `units`.
-    """
-    rows = np.flatnonzero(y)
-    if not (len(rows) and (y >= 0).all() and np.isfinite(y).all()):
-        return False
-    y, B, b = y[rows] / y.max(), B[rows], b[rows]
-    combination, left = matvec(B.T, y), 0.0
-    for unit in (1.0, *units):
-        terms = row_norms(B / unit) @ y
-        left = max(left, norm(combination / unit) / terms if terms else 0.0)
-    return bool(left <= ROUND_OFF and b @ y > (8 * left + 8 * EPS) * (np.abs(b) @ y))
-
-
-def proves_infeasible(form: FactoredProblem, y: Array) -> bool:
-    return is_farkas_vector(form.B, form.b, y, form.column_norms)

@@ -9,13 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core import Array, norm, row_norms
+from ..core import Array, inner, norm, row_norms
 from ..problems import Problem
 from ..problems.canonical import FactoredProblem, feasibility_form
 from .auto import auto
-from .certificate import is_farkas_vector
+from .certificate import ROUND_OFF
 from .clock import Clock
 from .options import Options
+from .proofs import farkas_vector, without_noise
 from .result import Result, Status
 
 _NO_POINT = "no c in A's row space meets Bc >= b; with confine=False, c may leave that space"
@@ -44,8 +45,8 @@ def settle_conflict(
     size = _size_called_for(form, rows)
     uncertainty = error * (row_norms(given[rows]) @ y[rows]) * size
     beyond_doubt = result.status is Status.INFEASIBLE and form.b @ y > _CLEARLY * uncertainty
-    if beyond_doubt or is_farkas_vector(given, form.b, y):
-        return replace(result, status=Status.INFEASIBLE)
+    if (proof := y if beyond_doubt else farkas_vector(given, form.b, y)) is not None:
+        return replace(result, status=Status.INFEASIBLE, multipliers=proof)
     as_given = auto(feasibility_form(given, form.b), Options(1e-9), clock)
     if as_given.status is Status.INFEASIBLE:
         return replace(result, status=Status.INFEASIBLE, multipliers=as_given.multipliers)
@@ -54,11 +55,28 @@ def settle_conflict(
     relaxed.iterations = (result.iterations or 0) + (relaxed.iterations or 0)
     if relaxed.status is not Status.INFEASIBLE:
         return relaxed
-    message = (
+    unknown = np.full(len(form.g), np.nan)
+    return Result(Status.FAILED, unknown, None, relaxed.iterations, _undecided(error))
+
+
+def _undecided(error: float) -> str:
+    return (
         f"A's row space is known only to {error:.0e}, too roughly to tell whether the constraints "
         "can be met on it: pass confine=False, add a ridge, or loosen the tolerance"
     )
-    return Result(Status.FAILED, np.full(len(form.g), np.nan), None, relaxed.iterations, message)
+
+
+def _proof_on_the_row_space(problem: Problem, y: Array | None) -> Array | None:
+    """y, if AB'y = 0 entry by entry. Projecting has mixed the rows' large and small entries."""
+    assert y is not None
+    rows, proof = np.flatnonzero(y), np.zeros(len(y))
+    B = problem.B[rows]
+    M, sizes = inner(problem.A, B), inner(np.abs(problem.A), np.abs(B))
+    kept = without_noise(y[rows], sizes, lambda v: np.abs(M @ v) > ROUND_OFF * (sizes @ v))
+    if kept is None or not kept @ problem.b[rows] > 0:
+        return None
+    proof[rows] = kept
+    return proof
 
 
 def _size_called_for(form: FactoredProblem, rows: Array) -> float:
@@ -79,6 +97,11 @@ def check_on_given_rows(
     An outside solver has no `tolerance` here: its status is its own claim.
     """
     if result.status is Status.INFEASIBLE and not conflict_as_given(form, problem.b, result):
+        if tolerance is not None and form.projection is not None:
+            result.multipliers = _proof_on_the_row_space(problem, result.multipliers)
+            if result.multipliers is None:
+                result.status, result.message = Status.FAILED, _undecided(form.projection.error)
+                return
         credit = f". The solver {result.found_by!r} found this" if result.found_by else ""
         own_words = tolerance is None and result.message
         result.message = own_words or _NO_POINT + credit
@@ -96,4 +119,4 @@ def check_on_given_rows(
 def conflict_as_given(form: FactoredProblem, b: Array, result: Result) -> bool:
     if form.projection is None or result.multipliers is None:
         return False
-    return is_farkas_vector(form.projection.B, b, result.multipliers)
+    return farkas_vector(form.projection.B, b, result.multipliers) is not None

@@ -21,7 +21,6 @@ import numpy as np
 from ..core import Array, TooLargeError
 from ..problems import DENSE_LIMIT, Problem, Program, QuadraticProgram, UnsupportedProblemError
 from ..problems.canonical import FactoredProblem
-from .auto import auto
 from .clock import Call, Clock, stopwatch
 from .confinement import check_on_given_rows, settle_conflict
 from .conversion import whitened
@@ -31,7 +30,7 @@ from .loading import load_kernels, load_sparse
 from .options import Monitor, Options, Referee
 from .overflow import in_safe_range
 from .proximal_point import proximal_point
-from .registry import SOLVERS, Solver, exact
+from .registry import SOLVERS, Solver
 from .result import Result, Status
 
 # A proximal term as faint as `auto`'s would make the problem too ill-conditioned for the others.
@@ -72,7 +71,7 @@ class Pipeline:
         return call.then(unless_failed)
 
     def _prefers_stated(self, problem: Problem) -> bool:
-        if self.solver.prepare_program is None or self.parameters.get("form") == "whitened":
+        if not self.solver.takes_stated(self.parameters):
             return False
         return not problem.dense_first or (
             self.solver.outside and isinstance(problem, QuadraticProgram)
@@ -199,19 +198,17 @@ class Pipeline:
         return self.solver.prepare(form, options, self.clock, monitor, **parameters)
 
 
-def solve_form(
-    form: FactoredProblem,
-    tolerance: float,
-    time_limit: float,
-    method: Callable[[FactoredProblem, Options, Clock], Result] = auto,
-) -> Result:
-    """The answer of an exact method, in the variables of a form that is factored already."""
-    pipeline = Pipeline(Solver(exact(method), "", "ours"), {}, Clock(time_limit).start())
+def solve_form(form: FactoredProblem, tolerance: float, time_limit: float) -> Result:
+    """`auto`'s answer, in the variables of a form that is factored already."""
+    pipeline = Pipeline(SOLVERS["auto"], {}, Clock(time_limit).start())
     return pipeline.guarded(form, Options(tolerance), Monitor()).result()
 
 
-def solve_program(program: Program, tolerance: float, time_limit: float) -> Result:
+def solve_program(
+    program: Program, tolerance: float, time_limit: float, warm_start: Array | None = None
+) -> Result:
     """`auto`'s answer by its sparse route, whatever the problem's shape."""
     prepare = SOLVERS["auto"].prepare_program
     assert prepare is not None
-    return prepare(program, Options(tolerance), Clock(time_limit).start(), Monitor()).result()
+    options = Options(tolerance, warm_start=warm_start)
+    return prepare(program, options, Clock(time_limit).start(), Monitor()).result()

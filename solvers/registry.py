@@ -42,6 +42,10 @@ class Solver:
     def outside(self) -> bool:
         return self.origin in ("peer", "plug-in")
 
+    def takes_stated(self, parameters: dict[str, Any]) -> bool:
+        """Whether it gets a QP or a sparse problem as it was stated, where that can be done."""
+        return self.prepare_program is not None and parameters.get("form") != "whitened"
+
     def takes_sparse(self, parameters: dict[str, Any]) -> bool:
         if self.peer is None:
             return self.prepare_program is not None

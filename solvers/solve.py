@@ -91,7 +91,7 @@ def solve(
     if solver == "auto" and nothing_special and not parameters and _is_small(problem):
         if time_limit is not None:
             load_kernels(allowed)
-        result = batch.solve_one(problem.A, problem.f, problem.B, problem.b, tolerance)
+        result = batch.solve_one(*problem.dense_arrays(), tolerance)
         tried = now() - started
         if result is not None and tried <= allowed:
             result.solve_seconds = tried

@@ -2,5 +2,6 @@
 
 from .curves import CURVE_COLUMNS, Curve, StoppingRule, retimed
 from .ground_truth import ground_truth
-from .judge import Judge, Outcome, failed_run
+from .reference import make_reference
 from .truth import NoGroundTruthError, Truth
+from .verdict import Judge, Outcome, failed_run

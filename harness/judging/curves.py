@@ -6,27 +6,27 @@ from ...core import Array, norm
 from ...problems import Problem
 from ...problems.canonical import FactoredProblem
 from ...solvers import Acceptance
-from .criteria import criterion, share
+from .measures import Measures, share
+from .settings import CURVE_SPACING, SMALLEST_SHARE
 from .truth import Truth
 
 CURVE_COLUMNS = ("step", "seconds", "error", "violation", "coefficient_error")
 Curve = dict[str, list]  # by column
-_SPACING = 100  # every step is recorded up to twice this, and from there on steps are 1% apart
-_INSIDE = 0.999  # so that round-off cannot fail the same answer in the problem's own variables
+_INSIDE = 1 - SMALLEST_SHARE  # so that round-off cannot fail the answer in the problem's variables
 
 
 class StoppingRule:
     """Accepts the first iterate whose error and violation, as the judge has them, would pass."""
 
     def __init__(self, problem: Problem, truth: Truth, tolerance: float) -> None:
-        self.truth, self._criterion = truth, criterion(problem, truth)
+        self.problem, self.truth = problem, truth
         self.allowed, self.allowed_violation = (_INSIDE * x for x in truth.allowed(tolerance))
         self._points: list[tuple[float, ...]] = []
         self._unrecorded: tuple[int, float, Array] | None = None
         self._due = 0
 
     def __call__(self, form: FactoredProblem | None) -> Acceptance:
-        self._measures = self._criterion.in_variables_of(form)
+        self._measures = Measures(self.problem, self.truth, form).of_iterates()
         return self._accepts
 
     def _point(self, step: int, seconds: float, c: Array, error: float) -> tuple[float, ...]:
@@ -41,7 +41,7 @@ class StoppingRule:
         accepted = error <= self.allowed and point[3] <= self.allowed_violation
         if accepted or step >= self._due:
             self._points.append(point)
-            self._due, self._unrecorded = step + max(step // _SPACING, 1), None
+            self._due, self._unrecorded = step + max(step // CURVE_SPACING, 1), None
         return accepted
 
     def curve(self) -> Curve | None:

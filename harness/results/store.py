@@ -15,7 +15,7 @@ from .cache import cache_folder, clear_the_way, digest
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 Row = dict[str, Any]
 Record = dict[str, Any]
 

@@ -46,3 +46,4 @@ class Traits(NamedTuple):
     takes_max_iterations: bool
     stepwise: bool  # it shows its iterates
     of_programs: bool = False  # it is a user's function of (P, q, A, l, u)
+    takes_stated: bool = False  # it gets a `Program` where the problem has one

@@ -87,7 +87,7 @@ class _Worker:
         """What the solver takes, or else what went wrong."""
         try:
             solver = self.solvers[contender] = contender.load()
-            entry = find_solver(solver)[0]
+            entry, parameters = find_solver(solver)
             if not contender.built_in:
                 self.state = self.state or SolverState(contender.bare_function())
             COMPILER.compile_all()
@@ -98,9 +98,8 @@ class _Worker:
             ours = ValueError if contender.built_in else BadParameterError
             return str(error) if isinstance(error, ours) else _describe(error)
         of_programs = entry.function is not None and entry.prepare_program is not None
-        return Traits(
-            entry.takes_tolerance, entry.takes_max_iterations, entry.stepwise, of_programs
-        )
+        limits = entry.takes_tolerance, entry.takes_max_iterations
+        return Traits(*limits, entry.stepwise, of_programs, entry.takes_stated(parameters))
 
     def warm_up(self, contender: Contender, limits: Limits, grace: float) -> bool:
         """Let a user's function compile itself on a tiny problem. Returns whether it yields."""

@@ -1,5 +1,4 @@
 """Our own solver: active sets, block pivots and interior points, chosen by the problem's shape."""
 
 from . import batch
-from .null_space import polish
 from .strategy import auto

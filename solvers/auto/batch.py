@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ...core import Array, compiled, row_norms
+from ...core import Array, compiled
 from ...core.kernels import (
     PADDING,
     assign,
@@ -20,8 +20,9 @@ from ...core.kernels import (
     subtract_rows,
 )
 from ...problems.canonical import WELL_CONDITIONED
-from ..certificate import is_farkas_vector, measure_residuals, meet_bounds, round_off_level
+from ..certificate import ENTRYWISE, measure_residuals, meet_bounds, round_off_level
 from ..overflow import SAFE
+from ..proofs import farkas_vector
 from ..result import Result, Status
 from .factors import back_substitute
 from .goldfarb_idnani import (
@@ -134,10 +135,11 @@ def solve_each(
         subtract_rows(slack, c, given, n)
         for i in range(C):
             multipliers[i], slack[i] = multipliers[i] * factors[i], -slack[i]
-        feasibility, complementarity, in_c, terms = measure_residuals(
+        feasibility, complementarity, in_c, terms, row_wise = measure_residuals(
             A, f, B, b, D, condition, c, multipliers, slack, gradient, binding, scratch
         )
         at_round_off = feasibility <= level and complementarity <= level and in_c <= level
+        at_round_off = at_round_off and ENTRYWISE * row_wise <= level / 2
         at_round_off = at_round_off and _whitened_length(L, gradient) <= level * terms
         if outcome == INFEASIBLE:
             report[k, 0] = CONFLICT
@@ -154,7 +156,7 @@ def solve_one(A: Array, f: Array, B: Array, b: Array, tolerance: float) -> Resul
         return Result(Status.SOLVED, c, multipliers, steps)
     # A single row can conflict only by being zero, and the other routes then name it.
     several = outcome == CONFLICT and np.count_nonzero(multipliers) > 1
-    if several and is_farkas_vector(B, b, multipliers, row_norms(A.T)):
+    if several and (proof := farkas_vector(B, b, multipliers)) is not None:
         c[:] = np.nan
-        return Result(Status.INFEASIBLE, c, multipliers, steps)
+        return Result(Status.INFEASIBLE, c, proof, steps)
     return None

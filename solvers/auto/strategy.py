@@ -2,14 +2,18 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from ...core import restore_threads_for
 from ...problems.canonical import WELL_CONDITIONED, FactoredProblem
-from ..certificate import certified_zero, certifies, meet_bounds, proves_infeasible
+from ..certificate import certified_zero, certifies, meet_bounds, meeting_each_row
 from ..clock import Clock
 from ..options import Options
+from ..proofs import farkas_vector
+from ..rational import fits_exact_arithmetic, normal_equations, solve_exactly
 from ..result import Nearest, Result, Status
 from .null_space import polish
 from .pool import RowPool
@@ -25,27 +29,46 @@ _LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
 def auto(form: FactoredProblem, options: Options, clock: Clock) -> Result:
     """The first candidate that is certified, or that has met a limit.
 
-    Failing that, the status is FAILED. The result is then the last conflict that could not be
+    An answer that is right but for round-off may still break a row whose terms are below that
+    round-off. On a small problem it then stands only if the surer routes do no better.
+
+    Failing all that, the status is FAILED. The result is then the last conflict that could not be
     proved, with NaN for its coefficients, or else the last answer that could not.
     """
     steps, unknown = 0, np.full(len(form.g), np.nan)
-    answer, conflict = Result(Status.FAILED, unknown, None, 0), None
-    for result in _Search(form, options, clock).candidates():
+    answer, conflict, nearly = Result(Status.FAILED, unknown, None, 0), None, None
+    for result in chain(_Search(form, options, clock).candidates(), _exactly(form, clock)):
         assert result.multipliers is not None
         result.iterations = steps = steps + (result.iterations or 0)
         if result.status in _LIMITS:
-            return result
+            return nearly or result
         if result.status is Status.SOLVED:
-            if _certify(form, result, options.tolerance):
-                return result
             answer = result
+            if _certify(form, result, options.tolerance):
+                if _meets_each_row(form, result, options.tolerance) or not _is_small(form):
+                    return result
+                nearly = nearly or result
         elif result.status is Status.INFEASIBLE:
-            if proves_infeasible(form, result.multipliers):
-                return result
-            conflict = result.multipliers
+            proof, conflict = farkas_vector(form.B, form.b, result.multipliers), result.multipliers
+            if proof is not None:
+                return replace(result, multipliers=proof)
+    if nearly is not None:
+        return nearly
     if conflict is not None:
         return Result(Status.FAILED, unknown, conflict, steps)
     return Result(Status.FAILED, answer.coefficients, answer.multipliers, steps)
+
+
+def _is_small(form: FactoredProblem) -> bool:
+    return form.projection is None and fits_exact_arithmetic(len(form.g), len(form.b))
+
+
+def _exactly(form: FactoredProblem, clock: Clock) -> Iterator[Result]:
+    """Projected rows are not exact, so exact arithmetic would prove nothing about them."""
+    if _is_small(form):
+        found = solve_exactly(*normal_equations(form.A, form.f), form.B, form.b, clock)
+        if found is not None and found.status is not Status.UNBOUNDED:
+            yield found.rounded()
 
 
 def _certify(form: FactoredProblem, result: Result, tolerance: float) -> bool:
@@ -57,6 +80,18 @@ def _certify(form: FactoredProblem, result: Result, tolerance: float) -> bool:
         return True
     meet_bounds(form.B, form.b, multipliers, c)
     return certifies(form, c, multipliers, tolerance)
+
+
+def _meets_each_row(form: FactoredProblem, result: Result, tolerance: float) -> bool:
+    """Of a certified answer, which is cleared of its noise if it stays certified."""
+    assert result.multipliers is not None
+    c = meeting_each_row(form, result.coefficients, tolerance)
+    if c is None or not (
+        c is result.coefficients or certifies(form, c, result.multipliers, tolerance)
+    ):
+        return False
+    result.coefficients = c
+    return True
 
 
 class _Search:

@@ -78,7 +78,7 @@ def fixed_restart_fista(dual: Dual, u: Array, *, period: int | None = None) -> I
     """Algorithm 2: start afresh every ⌈√(8κ) - 1⌉ steps, or every C steps where κ is infinite."""
     if period is None:
         finite = dual.condition < 1e15
-        period = math.ceil(math.sqrt(8 * dual.condition) - 1) if finite else len(u)
+        period = math.ceil(math.sqrt(8 * dual.condition) - 1) if finite else max(len(u), 1)
     period = whole_number("period", period, 1)
     yield next(fista(dual, u))
     while True:

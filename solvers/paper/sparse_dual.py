@@ -9,9 +9,10 @@ from scipy import sparse
 
 from ...core import EPS, Array, Matrix, by_rows
 from ...problems import Program, UnsupportedProblemError
-from ..certificate import SMALLEST_SHARE, row_wise_violation
+from ..certificate import SMALLEST_SHARE, objective_size
 from ..clock import Clock
-from ..sparse import KKTSystem, by_qdldl, refine
+from ..proofs import without_noise
+from ..sparse import KKTSystem, by_qdldl, refine, row_sizes
 from .dual import ROW_SPREAD, Map, Saddle, largest_eigenvalue
 
 _LANCZOS = 1e-3  # its accuracy. On a long chain the largest eigenvalues crowd together
@@ -28,6 +29,11 @@ def _largest(times: Map, n: int) -> float:
     return (1 + 2 * _LANCZOS) * largest_eigenvalue(times, n, _LANCZOS)
 
 
+def _largest_share(shortfalls: Array, sizes: Array) -> float:
+    with np.errstate(divide="ignore"):
+        return float((shortfalls[shortfalls > 0] / sizes[shortfalls > 0]).max(initial=0.0))
+
+
 class SparseDual:
     """It serves the methods as `Dual` does. A row's length in H is judged by P's diagonal."""
 
@@ -38,16 +44,13 @@ class SparseDual:
             raise UnsupportedProblemError(
                 "P is singular, and the paper's methods work on the dual, which needs its inverse"
             )
-        self.program, rows = program, program.rows
-        numbers = np.append(rows.lower_rows, rows.upper_rows)
-        order = np.argsort(numbers)[np.count_nonzero(numbers < 0) :]
-        B = sparse.vstack([rows.G, -rows.G], format="csr")[order]
+        self.program, (B, b) = program, program.rows.inequalities()
         lengths = np.sqrt(B.power(2) @ (1 / program.P.diagonal()))
-        self.factors = np.ones(len(order))
+        self.factors = np.ones(len(b))
         if lengths.max(initial=0.0) > ROW_SPREAD * lengths[lengths > 0].min(initial=np.inf):
             self.factors = 1 / np.where(lengths > 0, lengths, 1.0)
         self.B = by_rows(sparse.diags_array(self.factors) @ B)
-        self.b = np.append(rows.lower, -rows.upper)[order] * self.factors
+        self.b = b * self.factors
         self.row_lengths = np.sqrt(self.B.power(2).sum(axis=1))
         self._transposed, self._solve = by_rows(self.B.T), _inverse(program.P)
         self._unconstrained = self._solve(-program.q)
@@ -113,9 +116,10 @@ class SparseCertificate:
 
     def certified(self, c: Array, lam: Array, slack: Array | None) -> tuple[Array, Array] | None:
         """The answer and its multipliers, if they are within the tolerance."""
-        dual, (P, q, r, rows, _) = self.dual, self.dual.program
+        dual, rows = self.dual, self.dual.program.rows
         multipliers = lam * dual.factors
-        violation = row_wise_violation(dual.B, dual.b, c)
+        shortfalls = np.maximum(-dual.slack(c), 0.0)
+        violation = _largest_share(shortfalls, dual.row_lengths * np.abs(c).max())
         vanishes = np.abs(c).max() <= SMALLEST_SHARE * self.tolerance * self._start_size
         if self.optimum is None and (violation <= self.worth_a_witness or vanishes):
             self.worth_a_witness = violation / 4
@@ -124,12 +128,27 @@ class SparseCertificate:
             return None
         if vanishes and not np.abs(best).max() > EPS * self._start_size:
             return best, multipliers
+        if not self._is_near(c, best):
+            return None
+        # A row whose terms are all 0 at the optimum is met only by exact zeros.
+        allowed = self.tolerance * self._row_sizes / 2
+        cleared = without_noise(c, abs(dual.B), lambda c: -dual.slack(c) > allowed)
+        stands = cleared is not None and self._is_near(cleared, best)
+        return (cleared, multipliers) if stands and cleared is not None else None
+
+    def _is_near(self, c: Array, best: Array) -> bool:
+        P, q, r, *_ = self.dual.program
         step, curvature = c - best, best @ (P @ best)
-        parts = np.array([curvature / 2, q @ best, r])
-        objective = max(abs(parts.sum()), SMALLEST_SHARE * np.abs(parts).sum())
+        objective = objective_size(curvature / 2, q @ best, r)
         near = step @ (P @ step) <= self.tolerance**2 * curvature
-        level = abs(step @ (P @ (best + step / 2) + q)) <= self.tolerance * objective
-        return (c, multipliers) if near and level and violation <= self.tolerance else None
+        return near and abs(step @ (P @ (best + step / 2) + q)) <= self.tolerance * objective
+
+    @cached_property
+    def _row_sizes(self) -> Array:
+        """At the optimum, for the rows of the dual's B."""
+        assert self.optimum is not None
+        rows, sizes = self.dual.program.rows, row_sizes(self._system, self.optimum)
+        return rows.of_each_side(sizes) * self.dual.factors
 
     @cached_property
     def _start_size(self) -> float:

@@ -6,7 +6,14 @@ from typing import Protocol
 import numpy as np
 
 from ...core import Array, norm
-from ..certificate import at_round_off, certified_zero, error_bound, residuals
+from ..certificate import (
+    at_round_off,
+    certified_zero,
+    certifies,
+    error_bound,
+    meeting_each_row,
+    residuals,
+)
 from ..clock import Clock
 from ..options import Acceptance
 from .dual import Dual
@@ -48,7 +55,13 @@ class DenseCertificate:
         bound = error_bound(form, c, multipliers, found)
         shrink = min(max(self.tolerance / bound, 0.1), 0.7) if bound else 0.0
         self.worth_a_witness = found.worst * shrink
-        return (c, multipliers) if bound <= self.tolerance else None
+        if not bound <= self.tolerance:
+            return None
+        cleared = meeting_each_row(form, c, self.tolerance)
+        stands = cleared is c or (
+            cleared is not None and certifies(form, cleared, multipliers, self.tolerance)
+        )
+        return (cleared, multipliers) if stands and cleared is not None else None
 
 
 class CertificateRule:

@@ -1,5 +1,6 @@
 """`auto` for sparse or singular QPs: a peer's answer, refined to round-off and certified."""
 
+from .certificate import row_sizes
 from .face import by_qdldl
 from .kkt_system import KKTSystem
 from .refinement import refine

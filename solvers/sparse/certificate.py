@@ -1,75 +1,92 @@
-"""Certificates for a QP: of an optimum, of infeasibility, and of a ray.
+"""The certificate of a QP's optimum: its residuals are round-off, row by row and entry by entry.
 
-Each holds if its residuals are round-off, row by row and variable by variable, beside the terms
-that make them up. A row whose terms are all zero has no size of its own, so an entry of a vector
-counts as at least a fiftieth of the largest, in the units of the equilibrated problem.
+Each of the KKT equations is measured against its own terms. Data that were computed can conflict by
+their round-off, as where a side of 1e-16 stands for 0. So a variable may also be off by the
+round-off of the tight rows that hold it. No other part of the problem has a say.
 """
 
 import numpy as np
 
 from ...core import EPS, Array, norm
-from ..certificate import ROUND_OFF, SMALLEST_SHARE
+from ..certificate import ROUND_OFF, objective_size
+from ..proofs import PROOF_LEVEL, without_noise
 from .kkt_system import KKTSystem
 
-_FLOOR = 0.02
 _SUSPECT = 1e5
 _CANCELLATION = 1e6  # by which the gradient's terms may exceed q and Px, and still excuse anything
 
 
-def _worst(residuals: Array, sizes: Array) -> float:
+def _shares(residuals: Array, sizes: Array) -> Array:
     with np.errstate(all="ignore"):
         shares = np.abs(residuals) / sizes
     shares[residuals == 0] = 0.0
-    worst = float(shares.max(initial=0.0))
-    return worst if worst < np.inf else np.inf
+    return np.where(shares < np.inf, shares, np.inf)
 
 
-def _floored(values: Array) -> Array:
-    return values + _FLOOR * values.max(initial=0.0)
+def _sizes(system: KKTSystem, z: Array) -> Array:
+    """Each equation's terms, in which an entry of x is as uncertain as its tight rows are."""
+    n, K, y = system.n, system.sizes, z[system.n :]
+    terms, values = (K @ np.abs(z))[n:], (system.K @ z)[n:]
+    tight = np.minimum(values - system.lower, system.upper - values) <= ROUND_OFF * terms
+    uncertainty = PROOF_LEVEL * (K @ np.append(np.zeros(n), terms * tight))[:n]
+    sizes = K @ (np.abs(z) + np.append(uncertainty / ROUND_OFF, np.zeros(len(y))))
+    sizes[:n] += np.abs(system.q)
+    return sizes
 
 
-def _row_sizes(system: KKTSystem, x: Array) -> Array:
-    return (system.sizes @ np.append(_floored(np.abs(x)), np.zeros(len(system.lower))))[system.n :]
+def row_sizes(system: KKTSystem, x: Array) -> Array:
+    """With x and the sizes in the program's own units."""
+    of_x, of_y = np.split(system.units, [system.n])
+    return _sizes(system, np.append(x / of_x, 0 * of_y))[system.n :] * system.unit**2 / of_y
 
 
-def violation(system: KKTSystem, x: Array, homogeneous: bool = False) -> float:
-    """The worst row's, relative. If `homogeneous`, every finite side counts as 0."""
-    n, sides = system.n, np.array([system.lower, system.upper])
-    lower, upper = np.where(np.isfinite(sides), 0.0, sides) if homogeneous else sides
-    leading, rest = (part[n:] for part in system.product(np.append(x, np.zeros(len(lower)))))
-    beyond = np.maximum(np.maximum(lower - leading - rest, leading - upper + rest), 0.0)
-    return _worst(beyond, _row_sizes(system, x))
-
-
-def optimality_error(system: KKTSystem, z: Array, tolerance: float) -> float:
-    """At most 1 if z is certified: the largest of its residuals, each over what is allowed."""
-    n, (x, y) = system.n, np.split(z, [system.n])
+def _residuals(system: KKTSystem, z: Array) -> Array:
+    """The gradient, and then each row's violation or its distance from the side that y presses."""
+    n, y = system.n, z[system.n :]
     leading, rest = system.product(z)
-    gradient = system.q + leading[:n] + rest[:n]
     above = leading[n:] - system.upper + rest[n:]
     below = system.lower - leading[n:] - rest[n:]
     misses = np.where(y > 0, above, np.where(y < 0, below, np.maximum(np.maximum(above, below), 0)))
-    terms = (system.sizes @ np.abs(z))[:n] + np.abs(system.q)
+    return np.append(system.q + leading[:n] + rest[:n], misses)
+
+
+def violation(system: KKTSystem, x: Array) -> float:
+    """The worst row's, relative."""
+    z = np.append(x, np.zeros(len(system.lower)))
+    return float(_shares(_residuals(system, z), _sizes(system, z))[system.n :].max(initial=0.0))
+
+
+def _errors(system: KKTSystem, z: Array, tolerance: float) -> tuple[Array, float]:
+    """Each equation's residual, and the duality gap, over what is allowed."""
+    n, (x, y) = system.n, np.split(z, [system.n])
+    residuals, sizes = _residuals(system, z), _sizes(system, z)
+    round_off = 8 * EPS * norm(x * sizes[:n])
     Px = (system.K @ np.append(x, np.zeros(len(y))))[:n]
-    parts = np.array([x @ Px / 2, system.q @ x, system.r])
-    # Forces on variables that stay at 0 may be huge. They set no floor for the others.
-    working = (np.abs(x) @ terms) / (np.abs(x).max() or 1.0)
-    working = max(
-        working, np.abs(system.q[system.q != 0]).min(initial=terms.max()) * system.q.any()
-    )
-    sizes = terms + min(_FLOOR * terms.max(), working)
     if system.q.any():  # or else any x that is large enough would look stationary
-        sizes = np.minimum(sizes, _CANCELLATION * max(np.abs(system.q).max(), np.abs(Px).max()))
-    crossed = np.maximum(system.lower - system.upper, 0.0)
-    residuals = _worst(gradient, sizes), _worst(np.abs(misses) + crossed, _row_sizes(system, x))
-    if not max(residuals) < np.inf:
-        return np.inf
-    # To first order this is the error of the objective. Rounding x and y adds to it at random.
-    gap = abs(gradient @ x) + abs(np.abs(y) @ misses)
-    objective = max(abs(parts.sum()), SMALLEST_SHARE * np.abs(parts).sum())
-    allowed = max(0.1 * tolerance * objective, 8 * EPS * norm(x * terms))
+        largest = max(np.abs(system.q).max(), np.abs(Px).max())
+        sizes[:n] = np.minimum(sizes[:n], _CANCELLATION * largest)
+    crossed = np.append(np.zeros(n), np.maximum(system.lower - system.upper, 0.0))
     level = max(min(ROUND_OFF, tolerance), 8 * EPS)
-    return max(max(residuals) / level, gap / allowed if gap else 0.0)
+    errors = _shares(np.abs(residuals) + crossed, level * sizes)
+    if not errors.max() < np.inf:
+        return errors, np.inf
+    # To first order this is the error of the objective. Rounding x and y adds to it at random.
+    gap = abs(residuals[:n] @ x) + abs(np.abs(y) @ residuals[n:])
+    objective = objective_size(x @ Px / 2, system.q @ x, system.r)
+    allowed = max(0.1 * tolerance * objective, round_off)
+    return errors, float(gap / allowed) if gap else 0.0
+
+
+def optimality_error(system: KKTSystem, z: Array, tolerance: float) -> tuple[float, Array]:
+    """At most 1 if z is certified. The point comes back too, without its noise if that helps."""
+    errors, gap = _errors(system, z, tolerance)
+    error = max(float(errors.max()), gap)
+    if error <= 1 or np.abs(_residuals(system, z)).max() > ROUND_OFF * np.abs(z).max():
+        return error, z
+    cleared = without_noise(z, system.sizes, lambda z: _errors(system, z, tolerance)[0] > 1)
+    if cleared is not None and (gap := _errors(system, cleared, tolerance)[1]) <= 1:
+        return gap, cleared
+    return error, z
 
 
 def rests_on_cancellation(system: KKTSystem, z: Array) -> bool:
@@ -83,26 +100,3 @@ def rests_on_cancellation(system: KKTSystem, z: Array) -> bool:
     gradient = max(np.abs(system.q).max(), np.abs((system.K @ x)[:n]).max())
     far = 0 < _SUSPECT * widest < (system.sizes @ np.abs(x))[n:].max(initial=0.0)
     return bool(far or 0 < _SUSPECT * gradient < (system.sizes @ np.abs(z))[:n].max())
-
-
-def is_farkas_vector(system: KKTSystem, y: Array, x: Array) -> bool:
-    """Whether G'y = 0 to round-off, while the sides that y presses on add up to clearly under 0.
-
-    They must do so by more than round-off in G could make up for at x, which breaks the rows least.
-    """
-    n, used = system.n, np.flatnonzero(y)
-    z = np.append(np.zeros(n), y)
-    forces, terms = np.add(*system.product(z))[:n], (system.sizes @ np.abs(z))[:n]
-    support = y[used] * np.where(y > 0, system.upper, system.lower)[used]
-    noise = EPS * np.abs(support).sum() + (np.abs(forces) + EPS * terms) @ _floored(np.abs(x))
-    return bool(_worst(forces, _floored(terms)) <= ROUND_OFF and -support.sum() > 16 * noise)
-
-
-def is_ray(system: KKTSystem, d: Array) -> bool:
-    """Whether Pd = 0 and no row is ever met along d, to round-off, while clearly q'd < 0."""
-    n, nothing = system.n, np.zeros(len(system.lower))
-    curvature = np.add(*system.product(np.append(d, nothing)))[:n]
-    sizes = (system.sizes @ np.append(_floored(np.abs(d)), nothing))[:n]
-    left = max(_worst(curvature, sizes), violation(system, d, homogeneous=True))
-    slope, terms = system.q @ d, np.abs(system.q) @ _floored(np.abs(d))
-    return bool(left <= ROUND_OFF and -slope > 100 * ROUND_OFF * terms)

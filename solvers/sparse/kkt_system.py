@@ -35,7 +35,7 @@ class KKTSystem:
         # One factor for all of z leaves K as it is. Another trades the size of x for that of y.
         balance = 2.0 ** round(np.log2(primal / dual) / 2)
         scales *= np.where(np.arange(len(scales)) < n, balance, 1 / balance)
-        unit = primal / balance
+        self.unit = unit = primal / balance  # its square is that of the objective
         if (scales != 1).any():
             K.data *= scales[row_of_each_entry(K)] * scales[K.indices]
         self.units, self.given = scales * unit, program

@@ -69,7 +69,9 @@ class _Refinement:
         self.factor, self.factors = factor, 0
         self.equal = system.lower == system.upper
         x, y = np.split(np.abs(z), [system.n])
-        forces = (system.sizes @ np.append(x, 0 * y))[: system.n] + np.abs(system.q)
+        # With no q, all that has a cost may be 0, as in a system at rest, and gives no size.
+        usual = x if system.q.any() else np.maximum(x, _typical(x))
+        forces = (system.sizes @ np.append(usual, 0 * y))[: system.n] + np.abs(system.q)
         # A multiplier times this weight compares with a slack.
         self.weight = _typical(x) / _typical(forces)
 
@@ -125,7 +127,7 @@ class _Refinement:
         """Of the point without its multipliers of the wrong sign, which is returned too."""
         z = z.copy()
         z[self.n :][(z[self.n :] * sides < 0) & ~self.equal] = 0.0
-        return optimality_error(self.system, z, self.tolerance), z
+        return optimality_error(self.system, z, self.tolerance)
 
     def _certified(self, face: Face, z: Array, sides: Array) -> tuple[float, Array | None]:
         """The error, and the point if that is at most 1.

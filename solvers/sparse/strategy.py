@@ -16,8 +16,10 @@ from ..certificate import ROUND_OFF
 from ..clock import Clock
 from ..options import Monitor, Options
 from ..peers import HIGHS
+from ..proofs import PROOF_LEVEL, farkas_vector, feasible_point, ray
+from ..rational import solve_exactly
 from ..result import Result, Status
-from .certificate import is_farkas_vector, is_ray, rests_on_cancellation, violation
+from .certificate import rests_on_cancellation, row_sizes, violation
 from .kkt_system import KKTSystem
 from .refinement import refine
 from .starts import Start, fills_in, starts
@@ -55,7 +57,25 @@ def solve_program(program: Program, options: Options, clock: Clock) -> Result:
             settled = True
     if not settled and not clock.late and (found := search.without_optimum()) is not None:
         return found
+    if not clock.late and (found := _exactly(program, clock)) is not None:
+        return replace(found, iterations=search.steps + (found.iterations or 0))
     return search.answer(Status.TIME_LIMIT if clock.late else Status.FAILED, z)
+
+
+def _exactly(program: Program, clock: Clock) -> Result | None:
+    """The answer of exact arithmetic, unless it is due to the round-off in the data."""
+    B, b = program.rows.inequalities()
+    if (exact := solve_exactly(program.P, program.q, B, b, clock)) is None:
+        return None
+    found = exact.rounded()
+    x, y, d = found.coefficients, found.multipliers, found.ray
+    if y is not None and (proof := farkas_vector(B, b, y)) is not None:
+        return replace(found, status=Status.INFEASIBLE, coefficients=x * np.nan, multipliers=proof)
+    if not np.isfinite(x).all():
+        return None
+    if (proof := ray(program, x if d is None else d)) is not None:
+        return replace(found, status=Status.UNBOUNDED, multipliers=None, ray=proof)
+    return found if y is not None and np.isfinite(y).all() else None
 
 
 def infeasibility_proof(program: Program, clock: Clock) -> Array | None:
@@ -84,7 +104,7 @@ class _Search:
     def attempts(self) -> Iterator[_Attempt]:
         """Each start, and then its refinement if that is certified, until the time is up."""
         system, filled = self.system, fills_in(self.system)
-        if (warm := self.options.warm_start) is not None and warm.any():
+        if (warm := self.options.warm_start) is not None:
             y = system.given.rows.signed(warm) / system.units[system.n :]
             yield from self._refined(np.append(np.zeros(system.n), y), _WARM_FACTORS, filled)
         for start in starts(system, filled):
@@ -149,14 +169,26 @@ class _Search:
         rows = two_sided_rows(elastic, lower, upper, bounds=bounds)
         far_point = None
         for x, y in self._linear_optima(1.0 * is_slack, rows):
-            if is_farkas_vector(system, y[:m], x[:n]):
-                return self.answer(Status.INFEASIBLE, np.append(np.full(n, np.nan), y[:m]))
+            if (conflict := self._conflict(x[:n], y[:m])) is not None:
+                return conflict
             if violation(system, x[:n]) <= ROUND_OFF:
                 z = np.append(x[:n], np.zeros(m))
                 if not rests_on_cancellation(system, z):
                     return self.answer(Status.SOLVED, z)
                 far_point = self.answer(Status.SOLVED, z)
         return far_point
+
+    def _conflict(self, x: Array, y: Array) -> Result | None:
+        """It must exceed the round-off of its rows at x, which breaks them least."""
+        system, rows = self.system, self.system.given.rows
+        answer, (B, b) = self.answer(Status.INFEASIBLE, np.append(x, y)), rows.inequalities()
+        assert answer.multipliers is not None
+        if (proof := farkas_vector(B, b, answer.multipliers)) is None:
+            return None
+        sizes = rows.of_each_side(row_sizes(system, answer.coefficients))
+        if not proof @ b > PROOF_LEVEL * (proof @ sizes):
+            return None
+        return replace(answer, coefficients=x * np.nan, multipliers=proof)
 
     def without_optimum(self) -> Result | None:
         """A problem is unbounded only if it is feasible, so that is settled first."""
@@ -167,14 +199,14 @@ class _Search:
         P, q, _, (G, *sides, _, _), definite = self.system.program()
         if definite or not q.any():
             return None
+        given = self.system.given
+        if (point := feasible_point(*given.rows.inequalities(), found.coefficients)) is None:
+            return None
         n = len(q)
         lower, upper = (np.append(np.where(np.isfinite(s), 0.0, s), np.zeros(n)) for s in sides)
         cone = two_sided_rows(stack_rows([G, P]), lower, upper, bounds=(-np.ones(n), np.ones(n)))
         for d, _ in self._linear_optima(q / np.abs(q).max(), cone):
-            if is_ray(self.system, d):
-                ray = d * self.system.units[:n]
-                changes = {"multipliers": None, "iterations": self.steps}
-                return replace(
-                    found, status=Status.UNBOUNDED, ray=ray / np.abs(ray).max(), **changes
-                )
+            if (proof := ray(given, d * self.system.units[:n])) is not None:
+                facts = {"ray": proof, "started_from": found.started_from}
+                return Result(Status.UNBOUNDED, point, None, self.steps, **facts)
         return None

@@ -49,7 +49,7 @@ def test_crossed_bounds_and_contradictory_equalities_are_infeasible():
         ({"bounds": (0, 1, 2)}, "must be a pair"),
         ({"bounds": ([0, 0, 0], None)}, "lower bound has 3 entries"),
         ({"bounds": (np.nan, None)}, "NaN"),
-        ({"bounds": (np.inf, None)}, r"lower bound of c\[0\] is inf"),
+        ({"bounds": (np.inf, None)}, r"infinite on the wrong side for c\[0\]"),
         ({"equalities": ([[1, 1]], None)}, "both E and e"),
         ({"equalities": ([[1, 1, 1]], [0])}, "E has 3"),
         ({"equalities": np.eye(2)}, "must be a pair"),

@@ -6,7 +6,9 @@ from scipy.optimize import linprog
 
 from posipoly.harness import ground_truth
 from posipoly.harness.judging import Judge, Outcome
-from posipoly.harness.judging.kkt import NEAR_ROUND_OFF, conditions
+from posipoly.harness.judging.backward_error import of_optimum
+from posipoly.harness.judging.residuals import Evaluator, Exact
+from posipoly.harness.judging.statement import statement
 from posipoly.problems import Problem, get_problem, read_problem
 from posipoly.solvers import Result, Status, solve, solve_many
 from posipoly.solvers.certificate import certifies
@@ -45,7 +47,7 @@ def test_a_soft_constraint(program, penalty):
     assert finding(problem, [2, 0]) == "infeasible"
     assert finding(problem, [0.9, 0]) == "not optimal"
     assert finding(problem, [1, 1e-6 / penalty]) == "not optimal"  # by its own objective alone
-    assert finding(problem, [1, -1e-6 / penalty]) == "not optimal"
+    assert finding(problem, [1, -1e-6 / penalty]) == "infeasible"
 
 
 @pytest.mark.parametrize(("f", "bounds"), BOXES)
@@ -68,10 +70,11 @@ def test_the_nearest_point_of_a_box(f, bounds):
     ],
 )
 def test_both_checks_refuse_a_wrong_answer(f, bounds, c, multipliers):
-    form = Problem(np.eye(2), f, bounds=bounds).canonical()
-    answer = np.array(c, float), np.array(multipliers, float)
-    assert conditions(form, *answer).worst > NEAR_ROUND_OFF
-    assert not certifies(form, *answer, 1e-13)
+    problem = Problem(np.eye(2), f, bounds=bounds)
+    form, c, multipliers = problem.canonical(), np.array(c, float), np.array(multipliers, float)
+    evaluator = Evaluator(statement(problem, form))
+    assert of_optimum(evaluator, Exact.of(c), Exact.of(-multipliers)) > 0.1
+    assert not certifies(form, c, multipliers, 1e-13)
 
 
 def test_linear_programs_with_a_faint_quadratic_term(program):

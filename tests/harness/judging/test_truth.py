@@ -2,9 +2,7 @@ import numpy as np
 import pytest
 
 from posipoly.harness import NoGroundTruthError, ground_truth
-from posipoly.harness.judging import least_squares_truth
-from posipoly.harness.judging.judge import Judge, Outcome
-from posipoly.harness.judging.kkt import conditions, is_farkas_vector
+from posipoly.harness.judging import Judge, Outcome, reference
 from posipoly.problems import Problem, get_problem
 from posipoly.problems.planted.generator import planted
 from posipoly.solvers import Result, Status, solve
@@ -21,7 +19,7 @@ def bare(problem):
 def test_references_find_the_planted_optimum(settings):
     problem = planted(**settings)
     found = ground_truth(bare(problem))
-    assert found.source.endswith("polished")
+    assert (found.source, found.residual < 1e-13) == ("auto", True)
     np.testing.assert_allclose(
         problem.A @ found.coefficients, problem.A @ problem.optimum, rtol=1e-8, atol=0
     )
@@ -35,28 +33,13 @@ def test_infeasible_truth_is_a_farkas_vector():
     assert found.multipliers @ problem.b > 0
 
 
-def test_each_kkt_condition_can_fail_alone():
-    form = Problem([[1]], [1], [[1]], [0]).canonical()
-    for c, multiplier, broken in [
-        (2, 0, "stationarity"),
-        (0, -1, "sign"),
-        (2, 1, "complementarity"),
-    ]:
-        found = vars(conditions(form, np.array([float(c)]), np.array([float(multiplier)])))
-        del found["duality_gap"]  # which is complementarity again, weighed by the multipliers
-        assert [name for name, value in found.items() if value > 1e-15] == [broken]
-    form = Problem([[1]], [1], [[1]], [2]).canonical()
-    assert conditions(form, np.ones(1), np.zeros(1)).feasibility == pytest.approx(1)
-    assert not is_farkas_vector(form, np.ones(1))
-    assert not is_farkas_vector(Problem([[1]], [1], [[1], [-1]], [1, -1]).canonical(), np.ones(2))
-
-
 def test_cached_by_content_and_a_damaged_cache_is_redone(tmp_path, monkeypatch):
     monkeypatch.setenv("POSIPOLY_CACHE", str(tmp_path))
     problem = bare(planted())
     expected = ground_truth(problem).coefficients
     with monkeypatch.context() as patch:
-        patch.setattr(least_squares_truth, "_candidates", lambda *_: iter(()))
+        patch.setattr(reference, "candidates", lambda *_: iter(()))
+        patch.setattr(reference, "exact_answer", lambda *_: None)
         np.testing.assert_array_equal(ground_truth(bare(planted())).coefficients, expected)
         with pytest.raises(NoGroundTruthError):
             ground_truth(bare(planted(seed=1)))
@@ -69,7 +52,6 @@ def test_a_wrong_planted_answer_is_not_believed():
     problem = planted(seed=77)
     right, problem.optimum = problem.optimum, problem.optimum * (1 + 1e-9)
     found = ground_truth(problem)
-    assert found.source != "planted"
     np.testing.assert_allclose(found.coefficients, right, rtol=1e-11)
 
 

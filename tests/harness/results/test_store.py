@@ -59,11 +59,11 @@ def test_other_things_in_a_files_place(tmp_path, monkeypatch, make):
 
     monkeypatch.setenv("POSIPOLY_CACHE", str(tmp_path))
     problem = get_problem("planted-plain")
-    ground_truth(problem)
+    expected = ground_truth(problem).coefficients
     (cached,) = (tmp_path / "truth").iterdir()
     cached.unlink()
     make(cached)
-    np.testing.assert_array_equal(ground_truth(problem).coefficients, problem.optimum)
+    np.testing.assert_array_equal(ground_truth(problem).coefficients, expected)
 
 
 def test_a_store_that_cannot_be_written_suggests_another(tmp_path):

@@ -4,7 +4,7 @@ import pytest
 from posipoly.problems import Problem, get_problem
 from posipoly.problems.planted.generator import planted
 from posipoly.solvers import solve
-from posipoly.solvers.certificate import certifies, proves_infeasible
+from posipoly.solvers.certificate import certifies
 
 FAMILIES = {
     "repeated": {"copies": 4},
@@ -148,7 +148,6 @@ def test_the_certificate_refuses_near_misses():
     assert not certifies(form, c, multipliers * (1 + 1e-6), 1e-9)
     assert not certifies(form, c * np.nan, multipliers, 1e-3)
     assert not certifies(form, c, multipliers * np.nan, 1e-3)
-    assert not proves_infeasible(form, multipliers)
     # Stationary and feasible, but only with a negative multiplier.
     assert not certifies(
         Problem([[1]], [1], [[1]], [0]).canonical(), np.zeros(1), -np.ones(1), 1e-3

@@ -10,7 +10,7 @@ from posipoly.problems import QuadraticProgram, get_problem, read_problem
 from posipoly.problems.planted import PROGRAM_NAMES
 from posipoly.solvers import solve
 from posipoly.solvers.sparse import KKTSystem
-from posipoly.solvers.sparse.certificate import is_farkas_vector, is_ray, optimality_error
+from posipoly.solvers.sparse.certificate import optimality_error
 
 
 def limited(problem):
@@ -116,17 +116,11 @@ def test_the_certificates_refuse_near_misses():
         return KKTSystem(QuadraticProgram(*arguments).program())
 
     bounded = system(np.diag([1.0, 0]), [-2, 1], np.eye(2), [-9, 0], [1, 9])
-    assert optimality_error(bounded, np.array([1.0, 0, 1, -1]), 1e-9) == 0
+    assert optimality_error(bounded, np.array([1.0, 0, 1, -1]), 1e-9)[0] == 0
     for z in ([1 + 1e-11, 0, 1, -1], [1, 1e-11, 1, -1], [1, 0, 1 + 1e-11, -1], [-9, 0, 11, -1]):
-        assert optimality_error(bounded, np.array(z, float), 1e-9) > 1
+        assert optimality_error(bounded, np.array(z, float), 1e-9)[0] > 1
     sloped = system([[1.0, -1], [-1, 1]], [-1, -1])  # at a huge x its slope is below round-off
-    assert optimality_error(sloped, np.full(2, 1e17), 1e-9) > 1
-    assert is_ray(sloped, np.ones(2))
-    assert not is_ray(sloped, np.array([1, 1 + 1e-9]))
-    assert not is_ray(sloped, -np.ones(2))
-    for upper, conflict in ((1 - 1e-9, True), (1, False)):
-        rows = system(None, [0], [[1.0], [1.0]], [1, -np.inf], [np.inf, upper])
-        assert is_farkas_vector(rows, np.array([-1.0, 1]), np.ones(1)) == conflict
+    assert optimality_error(sloped, np.full(2, 1e17), 1e-9)[0] > 1
 
 
 def test_limits_and_a_warm_start():

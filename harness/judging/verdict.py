@@ -10,9 +10,10 @@ from ...core import Array, norm
 from ...problems import Problem
 from ...problems.polynomial import Approximation
 from ...solvers import Result, Status
-from .criteria import criterion, share
 from .curves import Curve
 from .ground_truth import ground_truth
+from .measures import Measures, share
+from .settings import ROUGH_PROOF
 from .truth import NoGroundTruthError, Truth
 
 MEASURES = (
@@ -28,7 +29,6 @@ MEASURES = (
     "dual_residual",
     "duality_gap",
 )
-_ROUGH_PROOF = 1e-4  # solvers find Farkas vectors and rays as the limit of a diverging iteration
 Finding = tuple[str, str]  # the kind of fault and its description, or two empty strings
 
 
@@ -52,15 +52,15 @@ def failed_run(kind: str, detail: str, seconds: float = math.nan) -> Outcome:
 
 
 class Judge:
-    """Judges answers to one problem, by the criterion for its kind."""
+    """Judges answers to one problem, against `truth` or else against its ground truth."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, truth: Truth | None = None) -> None:
         self.problem = problem
         try:
-            self.truth: Truth | None = ground_truth(problem)
+            self.truth: Truth | None = truth or ground_truth(problem)
         except NoGroundTruthError:
             self.truth = None
-        self.criterion = criterion(problem, self.truth)
+        self.criterion = Measures(problem, self.truth)
 
     def measures(self, c: Array, multipliers: Array | None = None) -> dict[str, float]:
         answer = Result(Status.SOLVED, c, multipliers, None)
@@ -95,7 +95,7 @@ class Judge:
         if not self._has_numbers(result):
             return {}
         fit = problem.quality(c) if isinstance(problem, Approximation) else {}
-        residuals = self.criterion.residuals(c, result.multipliers)
+        residuals = self.criterion.absolute_residuals(c, result.multipliers)
         return {"objective": problem.objective(c)} | fit | residuals
 
     def rows(self, solver: str, outcome: Outcome, tolerances: tuple[float, ...]) -> list[dict]:
@@ -118,6 +118,7 @@ class Judge:
             row |= {"repeats": 0 if outcome.failure else len(outcome.repeated) or 1}
             row |= {"truth": truth.source if truth else "none"}
             row |= dict(zip("KNC", self.problem.shape, strict=True))
+            row |= {"truth_residual": truth.residual if truth else math.nan}
             rows.append(row | {"found_by": result.found_by, "started_from": result.started_from})
         return rows
 
@@ -192,7 +193,7 @@ def _finding_on_proof(claim: Status, lack: str, error: float, tolerance: float) 
     if claim != lack:
         fact = f"is {lack}" if lack else "has a certified solution"
         return f"wrongly {claim}", f"said {claim}, but the problem {fact}"
-    if not error > max(tolerance, _ROUGH_PROOF):
+    if not error > max(tolerance, ROUGH_PROOF):
         return "", ""
     miss = "" if error == math.inf else f", and miss that by {error:.1e}"
     if claim is Status.UNBOUNDED:

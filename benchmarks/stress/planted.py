@@ -1,37 +1,22 @@
-"""Count `auto`'s wrong statuses on hard problems with planted answers: `make stress`.
+"""Small problems with planted answers, and `auto`'s outcome on each.
 
-The problems are small. Those of the family "planted" are mostly rank-deficient, and mix
-ill-conditioned A, degenerate and single feasible points, conflicts down to 1e-9, and data and rows
-of very different sizes. Those of "far" have their unconstrained optimum up to 1e16 away from an
-answer that is known in closed form. Those of "programs" are singular QPs and linear programs, of
-which many are infeasible or unbounded, down to 1e-6. Each is built from its own seed, so that
-`--family F --first SEED --count 1` replays one. The exit code is 1 if any status is wrong; answers
-that are `failed` or inaccurate are counted apart.
+Those of `case` are mostly rank-deficient, and mix ill-conditioned A, degenerate and single feasible
+points, conflicts down to 1e-9, and data and rows of very different sizes. Those of `far_case` have
+their unconstrained optimum up to 1e16 away from an answer that is known in closed form. The
+programs are singular QPs and linear programs, of which many are infeasible or unbounded, down to
+1e-6.
 """
 
-import argparse
-from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from itertools import product
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from posipoly.problems import Problem, get_problem
 from posipoly.problems.planted import FAR_KINDS
 from posipoly.solvers import solve
 
 TOLERANCE = 1e-9
-OUTCOMES = (
-    "right",
-    "failed",
-    "wrongly solved",
-    "wrongly infeasible",
-    "wrongly unbounded",
-    "inaccurate",
-)
 
 
 class Case(NamedTuple):
@@ -130,14 +115,9 @@ def program_outcome(seed: int) -> tuple[str, str]:
     return kind, "right" if accurate else "inaccurate"
 
 
-FAMILIES = ("planted", "far", "programs")
-
-
-def outcome(seed: int, family: str = "planted") -> tuple[str, str]:
+def outcome(seed: int, family: Callable[[int], Case] = case) -> tuple[str, str]:
     """A broken row makes a status wrong. A fit that is off by more than round-off is inaccurate."""
-    if family == "programs":
-        return program_outcome(seed)
-    kind, problem, optimum, condition = (far_case if family == "far" else case)(seed)
+    kind, problem, optimum, condition = family(seed)
     result = solve(problem, tolerance=TOLERANCE)
     if result.status not in ("solved", "infeasible"):
         return kind, "failed"
@@ -152,33 +132,5 @@ def outcome(seed: int, family: str = "planted") -> tuple[str, str]:
     return kind, "right" if norm(problem.A @ (c - optimum)) <= allowed else "inaccurate"
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=100_000)
-    parser.add_argument("--first", type=int, default=0, metavar="SEED")
-    parser.add_argument("--jobs", type=int, help="processes; default: one for each core")
-    parser.add_argument("--family", action="append", choices=FAMILIES, help="default: all")
-    arguments = parser.parse_args()
-    seeds = range(arguments.first, arguments.first + arguments.count)
-    families = arguments.family or list(FAMILIES)
-    with ProcessPoolExecutor(arguments.jobs, initializer=threadpool_limits, initargs=(1,)) as pool:
-        found = {
-            (family, seed): result
-            for family in families
-            for seed, result in zip(
-                seeds, pool.map(partial(outcome, family=family), seeds, chunksize=100), strict=True
-            )
-        }
-    counts = Counter(found.values())
-    print("| problems | " + " | ".join(OUTCOMES) + " |")
-    print("| --- " * (len(OUTCOMES) + 1) + "|")
-    for kind in dict.fromkeys(kind for kind, _ in found.values()):
-        print(f"| {kind} | " + " | ".join(f"{counts[kind, o]:,}" for o in OUTCOMES) + " |")
-    for family, name in product(families, OUTCOMES[1:]):
-        if cases := [seed for seed in seeds if found[family, seed][1] == name]:
-            print(f"{family}, {name}: the seeds {cases[:10]}")
-    return int(any(outcome.startswith("wrongly") for _, outcome in found.values()))
-
-
-if __name__ == "__main__":
-    raise SystemExit(main())
+def far_outcome(seed: int) -> tuple[str, str]:
+    return outcome(seed, far_case)

@@ -1,0 +1,58 @@
+"""Count wrong statuses and wrong references on hard, small problems: `make stress`.
+
+The families "planted", "far" and "programs" have planted answers. Those of "unplanted" are judged
+by exact arithmetic, and so are their references. Each problem is built from its own seed, so that
+`--family F --first SEED --count 1` replays one. The exit code is 1 if a status or a reference is
+wrong; the other faults are only counted.
+"""
+
+import argparse
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+from threadpoolctl import threadpool_limits
+
+from . import planted, unplanted
+
+FAMILIES = {
+    "planted": planted.outcome,
+    "far": planted.far_outcome,
+    "programs": planted.program_outcome,
+    "unplanted": unplanted.outcome,
+}
+_WRONG = ("wrongly solved", "wrongly infeasible", "wrongly unbounded")
+_OF_AUTO = ("right", "failed", *_WRONG, "inaccurate")
+_OF_HARNESS = ("no reference", "wrong reference", "right answer refused")
+
+
+def _show(family: str, found: dict[int, tuple[str, ...]]) -> None:
+    """Each seed has the kind of its problem, and then its outcomes."""
+    names = _OF_AUTO + _OF_HARNESS * (family == "unplanted")
+    counts = Counter((kind, name) for kind, *outcomes in found.values() for name in outcomes)
+    print(f"\n| {family} | " + " | ".join(names) + " |")
+    print("| --- " * (len(names) + 1) + "|")
+    for kind in dict.fromkeys(kind for kind, *_ in found.values()):
+        print(f"| {kind} | " + " | ".join(f"{counts[kind, name]:,}" for name in names) + " |")
+    for name in names[1:]:
+        if seeds := [seed for seed, outcomes in found.items() if name in outcomes]:
+            print(f"{name}: the seeds {seeds[:10]}", flush=True)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=100_000)
+    parser.add_argument("--first", type=int, default=0, metavar="SEED")
+    parser.add_argument("--jobs", type=int, help="processes; default: one for each core")
+    parser.add_argument("--family", action="append", choices=FAMILIES, help="default: all")
+    arguments = parser.parse_args()
+    seeds, seen = range(arguments.first, arguments.first + arguments.count), set()
+    with ProcessPoolExecutor(arguments.jobs, initializer=threadpool_limits, initargs=(1,)) as pool:
+        for family in arguments.family or FAMILIES:
+            found = dict(zip(seeds, pool.map(FAMILIES[family], seeds, chunksize=100), strict=True))
+            _show(family, found)
+            seen.update(*found.values())
+    return int(not seen.isdisjoint([*_WRONG, "wrong reference"]))
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

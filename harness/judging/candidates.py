@@ -1,0 +1,97 @@
+"""Answers that may become a reference. None of them is believed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import Array, TooLargeError, row_norms
+from ...problems import Problem, UnsupportedProblemError
+from ...problems.canonical import FactoredProblem
+from ...problems.planted import Planted
+from ...solvers import (
+    Clock,
+    Referee,
+    Result,
+    Status,
+    fits_exact_arithmetic,
+    normal_equations,
+    solve,
+    solve_exactly,
+    solve_form,
+)
+from .residuals import Exact
+from .settings import ROUND_OFF, SECONDS, SMALLEST_SHARE
+from .statement import Statement
+
+_TOLERANCE = ROUND_OFF / SMALLEST_SHARE  # so that round-off in an objective's terms is within it
+_PEERS = ("piqp", "clarabel")
+
+
+class Candidate(NamedTuple):
+    """In the statement's variables. `multipliers` has one for each row of B."""
+
+    source: str
+    status: Status
+    x: Array
+    multipliers: Array | None
+    ray: Array | None = None
+
+
+def candidates(problem: Problem, form: FactoredProblem | None) -> Iterator[Candidate]:
+    """A planted answer, `auto`'s and the peers'. `form` is None except for dense least squares."""
+    restrict = (lambda x: x) if form is None else form.restrict
+    if isinstance(problem, Planted):
+        status = Status.INFEASIBLE if problem.optimum is None else Status.SOLVED
+        c = np.zeros(problem.shape[1]) if problem.optimum is None else problem.optimum
+        yield Candidate("planted", status, restrict(c), problem.multipliers)
+    if form is None:
+        yield _candidate("auto", solve(problem, "auto", _TOLERANCE, SECONDS, referee=Referee()))
+    else:
+        found = solve_form(form, _TOLERANCE, SECONDS)
+        rows = np.flatnonzero(() if found.multipliers is None else found.multipliers)
+        zero_row = found.status is Status.INFEASIBLE and len(rows) == 1
+        yield _candidate(f"row {rows[0]} is zero" if zero_row else "auto", found)
+    if form is not None and form.projection is not None:
+        yield _with_rows_that_give_way(form)
+    for peer in _PEERS:
+        try:
+            found = solve(problem, peer, _TOLERANCE, SECONDS, referee=Referee())
+        except (UnsupportedProblemError, TooLargeError, ValueError, RuntimeError):
+            continue  # a peer that refuses the data has no answer
+        yield _candidate(peer, replace(found, coefficients=restrict(found.coefficients)))
+
+
+def _candidate(solver: str, found: Result) -> Candidate:
+    source = f"{solver}, from {found.started_from}" if found.started_from else solver
+    return Candidate(source, found.status, found.coefficients, found.multipliers, found.ray)
+
+
+def _with_rows_that_give_way(form: FactoredProblem) -> Candidate:
+    """Rows that have been projected on A's row space can conflict by the error of that."""
+    assert form.projection is not None
+    lengths = row_norms(form.projection.B)
+    size = np.abs(form.b[lengths > 0] / lengths[lengths > 0]).max(initial=0.0)
+    relaxed = replace(form, b=form.b - form.projection.error * lengths * size, projection=None)
+    return _candidate("auto", solve_form(relaxed, _TOLERANCE, SECONDS))
+
+
+class ExactAnswer(NamedTuple):
+    status: Status
+    x: Exact
+    multipliers: Exact
+    ray: Exact
+
+
+def exact_answer(statement: Statement, work: float) -> ExactAnswer | None:
+    """None if the problem is too large for exact arithmetic."""
+    if not fits_exact_arithmetic(len(statement.q), statement.rows.size):
+        return None
+    P, q = statement.P, statement.q
+    if len(statement.f):
+        P, q = normal_equations(statement.A, statement.f, P.diagonal().max())
+    found = solve_exactly(P, q, *statement.rows.inequalities(), Clock(SECONDS).start(), work)
+    if found is None:
+        return None
+    return ExactAnswer(found.status, *map(Exact.near, (found.x, found.multipliers, found.ray)))

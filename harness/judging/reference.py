@@ -1,0 +1,209 @@
+"""Refine one candidate after another until one passes the check, and make a Truth of it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Context
+from functools import cache, cached_property, partial
+
+import numpy as np
+
+from ...core import Array, norm
+from ...problems import Problem, QuadraticProgram
+from ...problems.canonical import FactoredProblem
+from ...solvers import BRIEF_WORK, Status
+from . import backward_error, resolution
+from .backward_error import kkt_errors, largest, misses, of_optimum, ratio
+from .candidates import Candidate, candidates, exact_answer
+from .refinement import Corrector, DenseCorrector, SparseCorrector, refined_optimum, refined_proof
+from .residuals import Evaluator, Exact
+from .settings import EXACT_WORK, REFINED, ROUND_OFF, SMALLEST_SHARE
+from .sizes import sizes_at
+from .statement import statement
+from .truth import Truth
+
+_DIGITS = Context(prec=34)  # those of a quadruple, which are more than refinement asks for
+_NOTHING = np.zeros(0)
+
+
+def make_reference(
+    problem: Problem, canonical: Callable[[], FactoredProblem] | None = None
+) -> Truth | None:
+    """None if no answer passes. `canonical` gives the factored problem, if that is at hand."""
+    prover = _Prover(problem, canonical or cache(problem.canonical))
+    with np.errstate(all="ignore"):
+        for candidate in candidates(problem, prover.form):
+            if (truth := prover.proved(candidate)) is not None:
+                return prover.sharpened(truth)
+        return prover.by_exact_arithmetic(EXACT_WORK)
+
+
+class _Prover:
+    def __init__(self, problem: Problem, canonical: Callable[[], FactoredProblem]) -> None:
+        self.problem, self.canonical, self.program = problem, canonical, problem.program()
+        self.form = canonical() if self.program is None else None
+        self.statement = statement(problem, self.form)
+        self.rows, self.evaluator = self.statement.rows, Evaluator(self.statement)
+        self.projection = None if self.form is None else self.form.projection
+
+    @cached_property
+    def _corrector(self) -> Corrector:
+        if self.program is None or self.problem.dense_first:
+            return DenseCorrector(self.statement, self.canonical())
+        return SparseCorrector(self.program)
+
+    def proved(self, candidate: Candidate) -> Truth | None:
+        source, status, x, multipliers, ray = candidate
+        if status is Status.UNBOUNDED:
+            return None if ray is None else self._refined_ray(source, x, ray)
+        if multipliers is None or not np.isfinite(multipliers).all():
+            return None
+        if status is Status.INFEASIBLE or not np.isfinite(x).all():
+            return self._refined_farkas_vector(source, multipliers)
+        return self._refined_optimum(source, x, self.rows.signed(multipliers))
+
+    def sharpened(self, truth: Truth) -> Truth:
+        """Where refinement has stalled, exact arithmetic may still give the optimum's digits.
+
+        Its answer is not taken if it hangs on the round-off in the data, as where that has closed
+        a ray. The terms of its Lagrangian are then as many times too large.
+        """
+        full_rank = self.form is None or not (self.form.reduced or self.form.proximal)
+        stalled = truth.has_optimum and truth.residual > REFINED and truth.coefficients.any()
+        exact = self.by_exact_arithmetic(BRIEF_WORK) if stalled and full_rank else None
+        if exact is None or not exact.has_optimum or exact.residual > truth.residual:
+            return truth
+        return exact if ROUND_OFF * self._terms(exact) <= self._terms(truth) else truth
+
+    def _terms(self, truth: Truth) -> float:
+        x, y = truth.coefficients, self.rows.signed(truth.multipliers)
+        return float(np.abs(x) @ self.statement.gradient_terms(x, y))
+
+    def by_exact_arithmetic(self, work: float) -> Truth | None:
+        source, found = "exact arithmetic", exact_answer(self.statement, work)
+        if found is None:
+            return None
+        if found.status is Status.INFEASIBLE:
+            return self._infeasible(source, found.multipliers)
+        if found.status is Status.UNBOUNDED:
+            return self._unbounded(source, found.x, found.ray)
+        y = Exact(self.rows.signed(found.multipliers.whole), found.multipliers.shift)
+        error = of_optimum(self.evaluator, found.x, y)
+        return self._optimum(source, found.x, y, error) if error <= ROUND_OFF else None
+
+    def _refined_optimum(self, source: str, start: Array, multipliers: Array) -> Truth | None:
+        x, y, zero = Exact.of(start), Exact.of(multipliers), Exact.of(0 * start)
+        if self.form is not None and norm(self.statement.A @ start) <= ROUND_OFF * norm(
+            self.form.f
+        ):
+            # A fit is judged relative to itself, so it must not be one that is only round-off.
+            error = of_optimum(self.evaluator, zero, y)
+            if REFINED < error <= ROUND_OFF:
+                return self._optimum(source, zero, y, error)
+        x, y, error, obstacle = refined_optimum(self.evaluator, self._corrector, x, y)
+        if error <= ROUND_OFF:
+            return self._optimum(source, x, y, error, error if obstacle else 0.0)
+        allowed = ROUND_OFF + (self.projection.error / SMALLEST_SHARE if self.projection else 0.0)
+        if (distance := self._distance(x, y)) <= allowed:
+            return self._optimum(source, x, y, distance, distance)
+        if obstacle is None:
+            return None
+        if obstacle.status is Status.UNBOUNDED:
+            return self._refined_ray(source, x.rounded, obstacle.x)
+        return self._refined_farkas_vector(source, self.rows.one_sided(obstacle.y))
+
+    def _distance(self, x: Exact, y: Exact) -> float:
+        """How far the sides and q must move for this point to be exactly optimal.
+
+        A side of 1e-16 that stands for 0 has to change by all of itself, so it is measured against
+        the size of its row. An entry of q is measured by what it does to the objective.
+        """
+        found, sizes = self.evaluator.residuals(x, y), sizes_at(self.statement, x.rounded)
+        padded, (below, above) = np.append(sizes.rows, 0.0), misses(found, y.rounded)
+        moves = (
+            ratio(np.abs(found.gradient) * sizes.variables, sizes.objectives),
+            ratio(below, padded[self.rows.lower_rows]),
+            ratio(above, padded[self.rows.upper_rows]),
+        )
+        errors = kkt_errors(self.statement, found, x.rounded, y.rounded)
+        return largest(*map(np.minimum, errors, moves)) + self.evaluator.round_off
+
+    def _optimum(
+        self, source: str, x: Exact, y: Exact, error: float, distance: float = 0.0
+    ) -> Truth | None:
+        w, form, value = x.rounded, self.form, self.evaluator.lagrangian(x, y)
+        c, sizes = w if form is None else form.lift(w), partial(sizes_at, self.statement, w)
+        if isinstance(self.problem, QuadraticProgram):
+            scales = resolution.of_program(self.statement, sizes(), w, y.rounded)
+            value = -value if self.problem.maximise else value
+        else:
+            scales = resolution.of_least_squares(self.statement, form, sizes, w, y.rounded)
+        if form is not None and form.reduced:
+            if (
+                not (mismatch := self._mismatch(form, w, c))
+                <= ROUND_OFF / SMALLEST_SHARE * form.condition
+            ):
+                return None
+            distance = max(distance, mismatch)
+        objective = _DIGITS.divide(value.numerator, value.denominator)
+        answer = True, c, self.rows.one_sided(y.rounded), source, max(error, distance)
+        return Truth(*answer, *scales, objective=objective, distance=distance)
+
+    def _mismatch(self, form: FactoredProblem, w: Array, c: Array) -> float:
+        """Between what c does on the problem itself and what w does on the reduced one."""
+        problem = self.problem
+        fitted = norm(problem.fitted(c) - (form.A @ w)[: len(problem.f)])
+        slack = np.abs(problem.slack(c) - (form.B @ w - form.b))
+        return largest(
+            ratio(fitted, norm(w) * form.column_norms.max(initial=0.0)),
+            ratio(slack, norm(w) * problem.row_lengths() + np.abs(problem.b)),
+        )
+
+    def _refined_farkas_vector(self, source: str, y: Array) -> Truth | None:
+        if not (y > 0).any():
+            return None
+        used, proof = np.flatnonzero(y > 0), np.zeros(len(y), object)
+        B, b = (part[used] for part in self.rows.inequalities())
+        B = B if self.projection is None else self.projection.B[used]
+        check = partial(backward_error.of_farkas_vector, B, b)
+        found, _ = refined_proof(B.T, B.T[:0], y[used] / y.max(), check)
+        proof[used] = found.whole
+        return self._infeasible(source, Exact(proof, found.shift))
+
+    def _infeasible(self, source: str, y: Exact) -> Truth | None:
+        """Rows that conflict only on A's row space must do so by more than the error of that."""
+        used = np.flatnonzero(y.whole)
+        B, b = (part[used] for part in self.rows.inequalities())
+        v, given = Exact(y.whole[used], y.shift), self.projection and self.projection.B[used]
+        error = backward_error.of_farkas_vector(B if given is None else given, b, v)
+        if error > ROUND_OFF and self.projection and given is not None:
+            error = max(
+                backward_error.of_farkas_vector(B, b, v),
+                backward_error.of_confined_farkas_vector(self.problem.A, given, v),
+                0.0 if backward_error.margin(b, v) > 10 * self.projection.error else math.inf,
+            )
+        return Truth(False, _NOTHING, y.rounded, source, error) if error <= ROUND_OFF else None
+
+    def _refined_ray(self, source: str, x: Array, d: Array) -> Truth | None:
+        if not (np.isfinite(x).all() and np.isfinite(d).all()):
+            return None
+        P, q, B = self.statement.P, self.statement.q, self.rows.inequalities()[0]
+        ray, _ = refined_proof(P, B, d, partial(backward_error.of_ray, P, q, B))
+        point = Exact.of(x)
+        if self.program is not None:  # a feasible point is an optimum where nothing has a cost
+            free = {"P": 0 * P, "q": 0 * q}
+            evaluator = Evaluator(replace(self.statement, **free))
+            corrector = SparseCorrector(self.program._replace(**free, definite=False))
+            point = refined_optimum(
+                evaluator, corrector, point, Exact.of(np.zeros(len(self.rows.lower)))
+            ).x
+        return self._unbounded(source, point, ray)
+
+    def _unbounded(self, source: str, x: Exact, d: Exact) -> Truth | None:
+        B, b = self.rows.inequalities()
+        error = max(
+            backward_error.of_ray(self.statement.P, self.statement.q, B, d),
+            backward_error.of_feasible_point(B, b, x),
+        )
+        truth = Truth(True, x.rounded, _NOTHING, source, error, ray=d.rounded)
+        return truth if error <= ROUND_OFF else None

@@ -1,0 +1,75 @@
+"""The scale of an answer's error, and how much of that round-off in the data may leave."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+from ...core import EPS, Array, norm, row_norms
+from ...problems.canonical import FactoredProblem
+from .backward_error import ratio
+from .settings import ROUND_OFF, SMALLEST_SHARE
+from .sizes import Sizes
+from .statement import Statement
+
+_FINEST = 4 * ROUND_OFF  # the error that is always allowed: both answers have two sides' round-off
+
+
+class Scales(NamedTuple):
+    """The fields of a Truth that have these names."""
+
+    size: float
+    scale: float
+    resolution: float
+
+
+def of_program(statement: Statement, sizes: Sizes, x: Array, y: Array) -> Scales:
+    """The objective without r, unless its terms cancel or are all round-off."""
+    value = abs(x @ (statement.P @ x / 2 + statement.q))
+    terms = np.abs(x) @ (statement.curvature_terms(x) / 2 + statement.linear_terms)
+    share = SMALLEST_SHARE if terms > ROUND_OFF * sizes.objective else 1.0
+    scale = float(max(value, share * sizes.objective))
+    rounding = ratio(16 * EPS * norm(x * statement.gradient_terms(x, y)), scale)
+    return Scales(norm(x) or norm(sizes.variables), scale, max(float(rounding), _FINEST))
+
+
+@np.errstate(all="ignore")
+def of_least_squares(
+    statement: Statement,
+    form: FactoredProblem | None,
+    sizes: Callable[[], Sizes],
+    c: Array,
+    y: Array,
+) -> Scales:
+    """|Ac|. If that is 0, the least that a variable of its usual size would add to it."""
+    A, ridge = statement.A, math.sqrt(statement.P.diagonal().max(initial=0.0))
+    size, scale = norm(c), math.hypot(norm(A @ c), ridge * norm(c))
+    if not scale:
+        usual = sizes().variables
+        fits = np.hypot(np.sqrt((A * A).sum(axis=0)), ridge) * usual
+        least = fits[fits > 0].min(initial=SMALLEST_SHARE * norm(statement.f) or math.inf)
+        size, scale = size or norm(usual), float(least) if least < math.inf else 0.0
+    if form is None:
+        return Scales(size, scale, _FINEST)
+    condition = form.condition if form.proximal is None else form.proximal.condition
+    return Scales(size, scale, _FINEST * condition * _amplification(statement, form, y, scale))
+
+
+def _amplification(statement: Statement, form: FactoredProblem, y: Array, scale: float) -> float:
+    """How many times |Ac| the forces are whose round-off can move the optimum.
+
+    Where f is far larger than Ac, most of it presses on the active rows, and they do not give way.
+    """
+    forces = norm(form.f)
+    if SMALLEST_SHARE * forces > scale and len(form.g):
+        terms = form.whiten(np.diag(statement.gradient_terms(0 * form.g, y))).T
+        W = form.whiten(form.B[y != 0])
+        pressure = np.abs(y[y != 0]) * row_norms(W)
+        firm = W[pressure > ROUND_OFF * pressure.sum()]
+        held = scipy.linalg.orth(firm.T / row_norms(firm)) if firm.size else firm.T
+        for _ in range(2):
+            terms -= held @ (held.T @ terms)
+        forces = min(forces, max(map(norm, terms.T)))
+    return max(forces / scale, 1.0) if scale else 1.0

@@ -1,0 +1,198 @@
+"""What a solver's violations and errors are measured against.
+
+A reference needs no scale, but an answer that need only be near it does: where the optimum has a 0,
+a solver has a small number. So each variable gets a size from the rows that hold it, and each row
+from its variables. Sizes change with the units exactly as what they measure does. Each side of a
+row counts by itself, so it does not matter how a bound is written, and r is never looked at.
+Variables that no row or product links are different parts, and lend each other no size.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ...core import Array, Matrix, by_rows, row_of_each_entry, stack_rows
+from .settings import ROUND_OFF, SMALLEST_SHARE
+from .statement import Statement
+
+
+@dataclass
+class Sizes:
+    variables: Array
+    rows: Array  # one for each row of B
+    objectives: Array  # for each variable, the objective's terms in its part
+    objective: float  # the terms of the whole objective
+
+
+@np.errstate(all="ignore")
+def sizes_at(statement: Statement, optimum: Array) -> Sizes:
+    B, b = statement.rows.inequalities()
+    B, costs = abs(by_rows(B)), _Costs(statement)
+    B.eliminate_zeros()
+    x, sides = _without_round_off(B, np.abs(optimum), np.abs(b))
+    terms = x * (statement.curvature_terms(x) / 2 + statement.linear_terms)
+    variables = _variable_sizes(statement, B, sides, x, costs, costs.sum_by_part(terms))
+    # An objective that is 0 but for round-off counts as what its cheapest variable costs.
+    each = costs.of(variables)
+    objectives = _unless_round_off(costs.sum_by_part(terms), costs.least_by_part(each))
+    objective = float(_unless_round_off(terms.sum(), _least(each)))
+    # A violation is large, whatever the sizes are, if mending it must cost the whole objective.
+    worth = costs.change_for(objectives)
+    usual = np.fmin(
+        _medians(B, variables[B.indices] * B.data), _maxima(B, worth[B.indices] * B.data)
+    )
+    rows = np.maximum(B @ np.abs(optimum), np.abs(b)) + usual
+    variables = np.maximum(np.fmin(variables, worth), np.abs(optimum))
+    return Sizes(variables, rows, np.where(objectives > 0, objectives, objective), objective)
+
+
+def _variable_sizes(
+    statement: Statement, B: Matrix, sides: Array, x: Array, costs: "_Costs", objectives: Array
+) -> Array:
+    """A row with a side, or an entry of the gradient with a constant, suggests a size.
+
+    It is the change that would move that sum by as much as it is large, and the least suggestion
+    counts. A constant that the optimum does not come near may only stand for infinity. It caps a
+    size, but sets one only where nothing else does.
+    """
+    terms, curved = B @ x, statement.curvature_terms(x)
+    own = np.maximum(statement.linear_terms, curved) / costs.curvatures
+    caps = np.fmin(
+        _least_suggestions(B, np.maximum(sides, terms) * (sides > 0)),
+        np.where(statement.linear_terms > 0, own, np.inf),
+    )
+    reached = ((sides > 0) & (2 * terms >= sides)) @ B > 0
+    reached |= (statement.linear_terms > 0) & (2 * curved >= statement.linear_terms)
+    sizes = np.where(reached & (caps < np.inf), np.maximum(caps, x), 0.0)
+    # Along a decaying chain, sizes would shrink without end. What the variables cost stops that.
+    floors = SMALLEST_SHARE * costs.change_for(costs.least_by_part(costs.of(sizes)))
+    floors = np.maximum(np.where(floors < np.inf, np.fmin(floors, caps), 0.0), x)
+    sizes = _spread(B, terms, sizes, caps, floors)
+    # A part with no constant at all has no size of its own, and takes that of the smallest part.
+    for seeds in (x, caps, costs.change_for(_least(objectives)), np.ones(len(x))):
+        seeds = np.where(seeds < np.inf, seeds, 0.0)
+        sizes = _spread(B, terms, np.where(sizes > 0, sizes, seeds), caps, floors)
+    return sizes
+
+
+def _spread(B: Matrix, terms: Array, sizes: Array, caps: Array, floors: Array) -> Array:
+    """Breadth first, a row passes its largest term on to its variables that have no size yet."""
+    unsized = np.flatnonzero(sizes == 0)
+    if len(unsized) in (0, len(sizes)):
+        return sizes
+    rest, known = B[:, unsized], _maxima(B, sizes[B.indices] * B.data)
+    of_row, of_column = _entry_lists(rest), _entry_lists(by_rows(rest.T))
+    # Sizes must not compound along a chain while the optimum stays small.
+    limits = np.where(terms > 0, terms / SMALLEST_SHARE, np.inf).tolist()
+    caps, floors, found = caps[unsized].tolist(), floors[unsized].tolist(), {}
+    front = {i: known[i] for i in np.flatnonzero(known * np.diff(rest.indptr)).tolist()}
+    seen = set(front)
+    while front:
+        suggested: dict[int, float] = {}
+        for i, term in front.items():
+            for j, entry in of_row[i]:
+                if j not in found:
+                    suggested[j] = min(suggested.get(j, caps[j]), min(term, limits[i]) / entry)
+        front = {}
+        for j, size in suggested.items():
+            found[j] = max(size, floors[j])
+            for i, entry in of_column[j]:
+                if i not in seen:
+                    front[i] = max(front.get(i, 0.0), entry * found[j])
+        seen.update(front)
+    sizes = sizes.copy()
+    sizes[unsized[list(found)]] = list(found.values())
+    return np.where(sizes < np.inf, sizes, 0.0)
+
+
+def _without_round_off(B: Matrix, x: Array, sides: Array) -> tuple[Array, Array]:
+    """Files have sides such as 1e-16 where 0 was meant, and the optimum then has such entries too.
+
+    A row is of that kind if it is round-off beside what the other rows of its variables suggest.
+    """
+    shared, columns = np.diff(B.indptr) > 1, by_rows(B.T)
+    nothing, unlimited = np.zeros(len(x)), np.full(len(x), np.inf)
+    while True:
+        terms = B @ x
+        suggestions = (terms * shared)[columns.indices] / columns.data
+        usual = np.maximum(_medians(columns, suggestions, upper=True), x)
+        usual = _spread(B, terms, usual, unlimited, nothing)
+        sizes = np.maximum(terms, sides)
+        noise = (sizes > 0) & (sizes <= ROUND_OFF * _maxima(B, usual[B.indices] * B.data))
+        if not noise.any():
+            return x, sides
+        x, sides = np.where(noise @ B > 0, 0.0, x), np.where(noise, 0.0, sides)
+
+
+class _Costs:
+    """What each variable costs by itself, and the parts that the problem falls into."""
+
+    def __init__(self, statement: Statement) -> None:
+        from scipy.sparse import block_array
+        from scipy.sparse.csgraph import connected_components
+
+        A, P, G = statement.magnitudes
+        self.slopes = statement.linear_terms
+        self.curvatures = (A * A).sum(axis=0) + P.diagonal()
+        links, n = stack_rows([by_rows(A), G]), P.shape[0]
+        graph = block_array([[P, None], [links, by_rows((links.shape[0],) * 2)]], format="csr")
+        graph.eliminate_zeros()
+        self.parts = connected_components(graph, directed=False)[1][:n]
+
+    def of(self, x: Array) -> Array:
+        return x * (self.curvatures * x / 2 + self.slopes)
+
+    def change_for(self, cost: Array | float) -> Array:
+        """The change in each variable that has about this cost. It is infinite if none has."""
+        change = np.fmin(np.sqrt(2 * cost / self.curvatures), cost / self.slopes)
+        return np.where(change > 0, change, np.inf)
+
+    def sum_by_part(self, values: Array) -> Array:
+        return np.bincount(self.parts, values)[self.parts]
+
+    def least_by_part(self, values: Array) -> Array:
+        """Of the positive ones, or 0."""
+        least = np.full(len(values), np.inf)
+        np.minimum.at(least, self.parts[values > 0], values[values > 0])
+        return np.where(least < np.inf, least, 0.0)[self.parts]
+
+
+def _unless_round_off(values: Array | float, sizes: Array | float) -> Array:
+    return np.where(values > ROUND_OFF * sizes, values, sizes)
+
+
+def _least(values: Array) -> float:
+    """Of the positive ones, or 0."""
+    least = float(values[values > 0].min(initial=math.inf))
+    return least if least < math.inf else 0.0
+
+
+def _least_suggestions(B: Matrix, sizes: Array) -> Array:
+    """For each variable, from the rows whose size is not 0."""
+    suggestions, least = sizes[row_of_each_entry(B)] / B.data, np.full(B.shape[1], np.inf)
+    np.minimum.at(least, B.indices, np.where(suggestions > 0, suggestions, np.inf))
+    return least
+
+
+def _maxima(M: Matrix, values: Array) -> Array:
+    """For each row of M, over the values that stand for its entries."""
+    filled, maxima = np.flatnonzero(np.diff(M.indptr)), np.zeros(M.shape[0])
+    maxima[filled] = np.maximum.reduceat(values, M.indptr[filled]) if M.nnz else 0.0
+    return maxima
+
+
+def _medians(M: Matrix, values: Array, upper: bool = False) -> Array:
+    """Likewise, of the positive values. Of an even number it is the lower one, unless `upper`."""
+    rows, values = row_of_each_entry(M)[values > 0], values[values > 0]
+    counts = np.bincount(rows, minlength=M.shape[0])
+    ordered = np.append(values[np.lexsort((values, rows))], 0.0)
+    return np.where(
+        counts > 0, ordered[np.cumsum(counts) - counts + (counts - 1 + upper) // 2], 0.0
+    )
+
+
+def _entry_lists(M: Matrix) -> list[list[tuple[int, float]]]:
+    entries, ends = list(zip(M.indices.tolist(), M.data.tolist(), strict=True)), M.indptr.tolist()
+    return [entries[start:end] for start, end in pairwise(ends)]
