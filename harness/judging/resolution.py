@@ -28,7 +28,7 @@ class Scales(NamedTuple):
 def of_program(statement: Statement, sizes: Sizes, x: Array, y: Array) -> Scales:
     """The objective without r, unless its terms cancel or are all round-off."""
     value = abs(x @ (statement.P @ x / 2 + statement.q))
-    terms = np.abs(x) @ (statement.curvature_terms(x) / 2 + statement.linear_terms)
+    terms = statement.objective_terms(x).sum()
     share = SMALLEST_SHARE if terms > ROUND_OFF * sizes.objective else 1.0
     scale = float(max(value, share * sizes.objective))
     rounding = ratio(16 * EPS * norm(x * statement.gradient_terms(x, y)), scale)

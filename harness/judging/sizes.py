@@ -31,8 +31,9 @@ def sizes_at(statement: Statement, optimum: Array) -> Sizes:
     B, b = statement.rows.inequalities()
     B, costs = abs(by_rows(B)), _Costs(statement)
     B.eliminate_zeros()
-    x, sides = _without_round_off(B, np.abs(optimum), np.abs(b))
-    terms = x * (statement.curvature_terms(x) / 2 + statement.linear_terms)
+    x = np.abs(optimum)
+    x, sides = _without_round_off(B, np.where(_unseen(statement, B, x, costs), 0.0, x), np.abs(b))
+    terms = statement.objective_terms(x)
     variables = _variable_sizes(statement, B, sides, x, costs, costs.sum_by_part(terms))
     # An objective that is 0 but for round-off counts as what its cheapest variable costs.
     each = costs.of(variables)
@@ -107,6 +108,32 @@ def _spread(B: Matrix, terms: Array, sizes: Array, caps: Array, floors: Array) -
     return np.where(sizes < np.inf, sizes, 0.0)
 
 
+def _unseen(statement: Statement, B: Matrix, x: Array, costs: "_Costs") -> Array:
+    """The variables of each group that is round-off in the objective and in all rows but its own.
+
+    It must be in a row of another group, which is where its round-off can have come from.
+    """
+    rows, entries = row_of_each_entry(B), B.data * x[B.indices]
+    lost = (entries > 0) & (entries <= ROUND_OFF * (B @ x)[rows])
+    if not lost.any():
+        return np.zeros(len(x), bool)
+    seen = B.copy()
+    seen.data = np.where(lost, 0.0, entries)
+    groups, terms = _components(by_rows((len(x),) * 2), seen), statement.objective_terms(x)
+    cheap = np.bincount(groups, terms)[groups] < ROUND_OFF * costs.sum_by_part(terms)
+    return cheap & np.isin(groups, groups[B.indices[lost]])
+
+
+def _components(products: Matrix, rows: Matrix) -> Array:
+    """A label for each variable, which is the same for those that products or rows link."""
+    from scipy.sparse import block_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = block_array([[products, None], [rows, by_rows((rows.shape[0],) * 2)]], format="csr")
+    graph.eliminate_zeros()
+    return connected_components(graph, directed=False)[1][: products.shape[0]]
+
+
 def _without_round_off(B: Matrix, x: Array, sides: Array) -> tuple[Array, Array]:
     """Files have sides such as 1e-16 where 0 was meant, and the optimum then has such entries too.
 
@@ -130,16 +157,10 @@ class _Costs:
     """What each variable costs by itself, and the parts that the problem falls into."""
 
     def __init__(self, statement: Statement) -> None:
-        from scipy.sparse import block_array
-        from scipy.sparse.csgraph import connected_components
-
         A, P, G = statement.magnitudes
         self.slopes = statement.linear_terms
         self.curvatures = (A * A).sum(axis=0) + P.diagonal()
-        links, n = stack_rows([by_rows(A), G]), P.shape[0]
-        graph = block_array([[P, None], [links, by_rows((links.shape[0],) * 2)]], format="csr")
-        graph.eliminate_zeros()
-        self.parts = connected_components(graph, directed=False)[1][:n]
+        self.parts = _components(P, stack_rows([by_rows(A), G]))
 
     def of(self, x: Array) -> Array:
         return x * (self.curvatures * x / 2 + self.slopes)

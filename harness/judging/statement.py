@@ -39,6 +39,10 @@ class Statement:
         A, P, _ = self.magnitudes
         return (A @ np.abs(x)) @ A + P @ np.abs(x)
 
+    def objective_terms(self, x: Array) -> Array:
+        """Those of each variable."""
+        return np.abs(x) * (self.curvature_terms(x) / 2 + self.linear_terms)
+
     def gradient_terms(self, x: Array, y: Array) -> Array:
         """Of the Lagrangian, for signed multipliers y."""
         return self.linear_terms + self.curvature_terms(x) + np.abs(y) @ self.magnitudes[2]
