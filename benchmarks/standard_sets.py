@@ -1,7 +1,8 @@
 """`auto` against PIQP and Clarabel on a folder: `python -m benchmarks.standard_sets DIR`.
 
-If the folder has an optima.csv with the columns `name` and `optimum`, the objectives are compared
-with it. `--shuffled SEED` solves each problem with its rows and variables permuted and rescaled.
+Objectives are compared with the folder's optima.csv, which has the columns `name` and `optimum`,
+and otherwise with the ground truth. `--shuffled SEED` solves each problem with its rows and
+variables permuted and rescaled.
 """
 
 import argparse
@@ -16,7 +17,7 @@ import numpy as np
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from posipoly.harness import open_problems
+from posipoly.harness import ground_truth, open_problems
 from posipoly.harness.judging import Judge
 from posipoly.harness.results import duration
 from posipoly.problems import QuadraticProgram
@@ -40,6 +41,16 @@ def shuffled(problem: QuadraticProgram, seed: int) -> QuadraticProgram:
     return other
 
 
+def readable_problems(folder: Path) -> list[QuadraticProgram]:
+    refusals: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        problems = open_problems(folder, refusals)
+    for refusal in refusals:
+        print(f"Left out: {refusal}")
+    return problems
+
+
 def _optima(folder: Path) -> dict[str, float]:
     if not (folder / "optima.csv").is_file():
         return {}
@@ -47,18 +58,22 @@ def _optima(folder: Path) -> dict[str, float]:
         return {line["name"]: float(line["optimum"]) for line in csv.DictReader(stream)}
 
 
-def _miss(name: str, objective: float, optima: dict[str, float]) -> float:
-    optimum = optima.get(name.partition(".")[0], objective)
+def _miss(problem: QuadraticProgram, objective: float, optima: dict[str, float]) -> float:
+    optimum = optima.get(problem.name.partition(".")[0])
+    if optimum is None and (optimum := ground_truth(problem).objective) is None:
+        return np.inf
+    optimum = float(optimum)
     return abs(objective - optimum) / max(abs(optimum), 1.0)
 
 
 def _shuffled_runs(problems: list[QuadraticProgram], optima: dict[str, float], seed: int) -> None:
     statuses, misses = Counter(), [0.0]
-    for problem in (shuffled(problem, seed) for problem in problems):
+    for given in problems:
+        problem = shuffled(given, seed)
         result = solve(problem, time_limit=600)
         statuses[str(result.status)] += 1
         if result.status == "solved":
-            misses.append(_miss(problem.name, problem.objective(result.coefficients), optima))
+            misses.append(_miss(given, problem.objective(result.coefficients), optima))
         elif result.status != "infeasible":
             print(f"{problem.name}: {result.status}", flush=True)
     print(f"Shuffled: {dict(statuses)}; the objective is at most {max(misses):.0e} off.")
@@ -84,7 +99,8 @@ def _timed_runs(problems: list[QuadraticProgram], optima: dict[str, float]) -> N
     solved = [each for each in ours if each["status"] == "solved"]
     print(f"\nStatuses: {dict(Counter(each['status'] for each in ours))}.")
     print(f"Not passed: {[each['problem'] for each in ours if not each['passed']]}.")
-    worst = max(_miss(each["problem"], each["objective"], optima) for each in solved)
+    named = {problem.name: problem for problem in problems}
+    worst = max(_miss(named[each["problem"]], each["objective"], optima) for each in solved)
     absolute = sum(max(each[key] for key in _RESIDUALS) <= TOLERANCE for each in solved)
     print(f"The objective is at most {worst:.0e} off. {absolute} pass qpbenchmark's test at 1e-9.")
 
@@ -94,9 +110,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--shuffled", type=int, metavar="SEED")
     arguments = parser.parse_args()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        problems, optima = open_problems(arguments.folder), _optima(arguments.folder)
+    problems, optima = readable_problems(arguments.folder), _optima(arguments.folder)
     with threadpool_limits(1):
         if arguments.shuffled is None:
             _timed_runs(problems, optima)

@@ -115,6 +115,8 @@ def _verdict(row: Row) -> str:
 def _show_problem(rows: list[Row]) -> None:
     first = rows[0]
     title = "{problem}: K={K:,}, N={N:,}, C={C:,}; ground truth: {truth}".format(**first)
+    if first.get("truth_residual", 0) > 0:
+        title += f", with a backward error of {first['truth_residual']:.0e}"
     if first["threshold"] > first["tolerance"]:
         title += f"; round-off allows judging only at {first['threshold']:.0e}"
     columns = {

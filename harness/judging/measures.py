@@ -114,9 +114,9 @@ class Measures:
         terms = data.gradient_terms(self._restricted(self.truth.coefficients), y)
         distances = np.where(y != 0, np.where(y > 0, upper, lower) - G @ x, 0.0)
         unit = sizes.variables.max(initial=0.0)  # so that no product of two sizes overflows
-        work = sizes.variables / unit @ terms + sizes.objective / unit
+        work = sizes.variables / unit @ terms + (sizes.objective + sizes.at_rest) / unit
         return largest(
-            ratio(np.abs(gradient), terms + sizes.objectives / sizes.variables),
+            ratio(np.abs(gradient), terms + (sizes.objectives + sizes.at_rest) / sizes.variables),
             ratio(np.abs(y) @ np.abs(distances / unit), work),
         )
 

@@ -24,6 +24,7 @@ class Sizes:
     rows: Array  # one for each row of B
     objectives: Array  # for each variable, the objective's terms in its part
     objective: float  # the terms of the whole objective
+    at_rest: float = 0.0  # if those are 0, what all the variables would cost at their sizes
 
 
 @np.errstate(all="ignore")
@@ -46,7 +47,9 @@ def sizes_at(statement: Statement, optimum: Array) -> Sizes:
     )
     rows = np.maximum(B @ np.abs(optimum), np.abs(b)) + usual
     variables = np.maximum(np.fmin(variables, worth), np.abs(optimum))
-    return Sizes(variables, rows, np.where(objectives > 0, objectives, objective), objective)
+    at_rest = float(each.sum()) if objective > terms.sum() else 0.0
+    objectives = np.where(objectives > 0, objectives, objective)
+    return Sizes(variables, rows, objectives, objective, at_rest)
 
 
 def _variable_sizes(

@@ -8,7 +8,7 @@ from scipy import sparse
 from posipoly.harness import compare
 from posipoly.harness.judging import Judge, Outcome
 from posipoly.harness.results import passes_qpbenchmark, standings, taken_by_all
-from posipoly.problems import QuadraticProgram, get_problem, write_problem
+from posipoly.problems import Problem, QuadraticProgram, get_problem, write_problem
 from posipoly.solvers import Result, Status, solve
 
 # x₁ + x₂ = 1 is all that the objective asks of the first two, and x₃ = 1e9 is huge.
@@ -134,3 +134,11 @@ def test_run_takes_a_folder_and_its_page_says_what_differs(posipoly, shared_work
 def test_validate_gives_a_qp_solver_the_planted_qps(posipoly, root):
     code, out, _ = posipoly("validate", f"{root}/examples/qp_solver.py:solve", "--against", "none")
     assert (code, "planted-qp-unbounded" in out, "passed 15 of 15" in out) == (0, True, True)
+
+
+def test_a_sparse_problem_that_must_be_factored_is_rescaled_for_a_peer(shared_workers):
+    full = sparse.eye_array(300, format="csr")
+    problems = [
+        Problem(A, np.ones(A.shape[0]), bounds=(0, 2), confine=True) for A in (full, full[1:])
+    ]
+    assert compare(problems, ["piqp"])["rescaled"].tolist() == [False, True]

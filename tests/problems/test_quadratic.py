@@ -101,3 +101,21 @@ def test_a_sparse_a_of_low_rank_is_confined_as_a_dense_one_is():
     for confine, first in ((True, 0), (False, 1)):
         result = solve(Problem(A, np.ones(150), bounds=(0, None), confine=confine))
         assert result.coefficients[[0, 150]] == pytest.approx([first, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("P", [np.eye(2), np.diag([1.0, 0])], ids=["definite", "singular"])
+def test_an_edit_takes_effect_or_is_refused(P):
+    qp = QuadraticProgram(P, [-1, 1], [[1, 1]], [0], [9], bounds=(0, 5))
+    assert solve(qp).coefficients == pytest.approx([1, 0])
+    qp.q[0] = -3
+    assert solve(qp).coefficients == pytest.approx([3, 0])
+    for array in (qp.P, qp.G, qp.l, qp.u, qp.B, qp.b, *qp.bounds):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 2
+
+
+def test_an_absent_side_may_be_written_in_any_way():
+    for absent in (None, np.inf, 1e20):
+        assert solve(QuadraticProgram(None, [-1], bounds=(0, absent))).status == "unbounded"
+        rows = QuadraticProgram(np.eye(2), [-3, -3], np.eye(2), None, [absent, 1])
+        assert solve(rows).coefficients == pytest.approx([3, 1])

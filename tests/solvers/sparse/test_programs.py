@@ -183,3 +183,8 @@ def test_netlibs_linear_programs(outside_data):
         assert solve(read_problem(file)).status == expected, file.name
     afiro = read_problem(outside_data / "lp" / "feasible" / "afiro.mps.gz")
     assert afiro.objective(solve(afiro).coefficients) == pytest.approx(-464.75314286)
+
+
+def test_a_fixed_restart_needs_no_rows():
+    result = solve(QuadraticProgram(2 * sparse.eye_array(300), np.ones(300)), "r-fista-fixed")
+    assert result.coefficients == pytest.approx(np.full(300, -0.5))
