@@ -3,7 +3,8 @@
 The families "planted", "far" and "programs" have planted answers. Those of "unplanted" are judged
 by exact arithmetic, and so are their references. Each problem is built from its own seed, so that
 `--family F --first SEED --count 1` replays one. The exit code is 1 if a status or a reference is
-wrong; the other faults are only counted.
+wrong; the other faults are only counted. "marginal" is a `solved` on a model that lacks an optimum
+by less than 1e-13 of its data.
 """
 
 import argparse
@@ -22,12 +23,12 @@ FAMILIES = {
 }
 _WRONG = ("wrongly solved", "wrongly infeasible", "wrongly unbounded")
 _OF_AUTO = ("right", "failed", *_WRONG, "inaccurate")
-_OF_HARNESS = ("no reference", "wrong reference", "right answer refused")
+_OF_UNPLANTED = ("marginal", "no reference", "wrong reference", "right answer refused")
 
 
 def _show(family: str, found: dict[int, tuple[str, ...]]) -> None:
     """Each seed has the kind of its problem, and then its outcomes."""
-    names = _OF_AUTO + _OF_HARNESS * (family == "unplanted")
+    names = _OF_AUTO + _OF_UNPLANTED * (family == "unplanted")
     counts = Counter((kind, name) for kind, *outcomes in found.values() for name in outcomes)
     print(f"\n| {family} | " + " | ".join(names) + " |")
     print("| --- " * (len(names) + 1) + "|")

@@ -18,6 +18,7 @@ from .planted import TOLERANCE
 
 _REFERENCE_TOLERANCE = 1e-20  # of the objective's terms
 _ROUND_OFF = 1e-14
+_MARGIN = 1e-13  # the share by which the manual lets data move
 exact = np.frompyfunc(Fraction, 1, 1)
 
 
@@ -25,6 +26,7 @@ class Answer(NamedTuple):
     status: str
     x: np.ndarray
     multipliers: np.ndarray
+    marginal: bool = False  # it has no optimum, but only by the round-off of b or q
 
 
 class Exact(NamedTuple):
@@ -56,23 +58,23 @@ class Exact(NamedTuple):
         status, x, y, d, _ = solve_exactly(P, q, B, b, Clock(), np.inf)
         if status == "infeasible":
             assert min(y) >= 0 and not any(y @ B) and y @ b > 0
-            return Answer(status, x, y)
+            return Answer(status, x, y, y @ b <= _MARGIN * (y @ np.abs(b)))
         slack = B @ x - b
         assert min(slack) >= 0
         if status == "unbounded":
             assert not any(P @ d) and min(B @ d) >= 0 and q @ d < 0
-        else:
-            assert min(y) >= 0 and y @ slack == 0 and not any(P @ x + q - y @ B)
+            return Answer(status, x, y, -q @ d <= _MARGIN * (np.abs(q) @ np.abs(d)))
+        assert min(y) >= 0 and y @ slack == 0 and not any(P @ x + q - y @ B)
         return Answer(status, x, y)
 
 
 def _of_auto(data: Exact, answer: Answer, units: np.ndarray, found: Result) -> str:
     """An objective that is off by more than rounding x could make it is inaccurate."""
-    status, best, multipliers = answer
+    status, best, multipliers, marginal = answer
     if found.status not in ("solved", "infeasible", "unbounded"):
         return "failed"
     if found.status != status:
-        return f"wrongly {found.status}"
+        return "marginal" if marginal and found.status == "solved" else f"wrongly {found.status}"
     if status != "solved":
         return "right"
     x, usual = exact(found.coefficients), np.abs(best) + units
@@ -84,7 +86,9 @@ def _of_auto(data: Exact, answer: Answer, units: np.ndarray, found: Result) -> s
 
 
 def _of_reference(data: Exact, answer: Answer, units: np.ndarray, truth: Truth) -> str:
-    status, best, _ = answer
+    status, best, _, marginal = answer
+    if marginal and truth.has_optimum and 0 < truth.distance <= _MARGIN:
+        return ""
     if (truth.feasible, truth.has_optimum) != (status != "infeasible", status == "solved"):
         return "wrong reference"
     if truth.objective is None:

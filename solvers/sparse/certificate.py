@@ -28,7 +28,8 @@ def _sizes(system: KKTSystem, z: Array) -> Array:
     n, K, y = system.n, system.sizes, z[system.n :]
     terms, values = (K @ np.abs(z))[n:], (system.K @ z)[n:]
     tight = np.minimum(values - system.lower, system.upper - values) <= ROUND_OFF * terms
-    uncertainty = PROOF_LEVEL * (K @ np.append(np.zeros(n), terms * tight))[:n]
+    tight &= (system.lower >= 0) | (system.upper <= 0)  # a mere cap may only stand for infinity
+    uncertainty = PROOF_LEVEL * (system.links @ np.append(np.zeros(n), terms * tight))[:n]
     sizes = K @ (np.abs(z) + np.append(uncertainty / ROUND_OFF, np.zeros(len(y))))
     sizes[:n] += np.abs(system.q)
     return sizes
@@ -92,11 +93,25 @@ def optimality_error(system: KKTSystem, z: Array, tolerance: float) -> tuple[flo
 def rests_on_cancellation(system: KKTSystem, z: Array) -> bool:
     """Whether x is far larger than the rows' sides, or the forces far larger than the gradient.
 
-    Round-off in the data can then have closed a ray, or have opened a way round a conflict.
+    Round-off in the data can then have closed a ray, or have opened a way round a conflict. It can
+    also where a single entry of q is lost in the round-off of its sum.
     """
     n, sides = system.n, np.abs(np.append(system.lower, system.upper))
     x = np.append(z[:n], np.zeros(len(z) - n))
     widest = sides[np.isfinite(sides)].max(initial=0.0)
     gradient = max(np.abs(system.q).max(), np.abs((system.K @ x)[:n]).max())
     far = 0 < _SUSPECT * widest < (system.sizes @ np.abs(x))[n:].max(initial=0.0)
-    return bool(far or 0 < _SUSPECT * gradient < (system.sizes @ np.abs(z))[:n].max())
+    forces = (system.sizes @ np.abs(z))[:n]
+    lost = (system.q != 0) & (np.abs(system.q) < ROUND_OFF * forces)
+    return bool(far or lost.any() or 0 < _SUSPECT * gradient < forces.max())
+
+
+def only_just_certified(system: KKTSystem, z: Array) -> bool:
+    """Whether an equation misses by more than the round-off of its constant, or else of its terms.
+
+    If none does, there is no room for a ray or a conflict that is more than round-off.
+    """
+    sides = np.minimum(np.abs(system.lower), np.abs(system.upper))
+    constants = np.append(np.abs(system.q), sides)
+    sizes = np.where(constants > 0, constants, system.sizes @ np.abs(z))
+    return bool((np.abs(_residuals(system, z)) > PROOF_LEVEL * sizes).any())

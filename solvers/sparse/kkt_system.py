@@ -63,6 +63,12 @@ class KKTSystem:
         return self._with_entries(np.abs(self.K.data))
 
     @cached_property
+    def links(self) -> Matrix:
+        """What a sum's error does to each of its unknowns. Through a faint entry it does little."""
+        sizes = self.sizes.data
+        return self._with_entries(sizes / np.maximum(sizes, 1.0) ** 2)
+
+    @cached_property
     def _parts(self) -> tuple[Matrix, Matrix | None]:
         high = _high_part(self.K.data)
         low = self.K.data - high

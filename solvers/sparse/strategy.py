@@ -17,14 +17,15 @@ from ..clock import Clock
 from ..options import Monitor, Options
 from ..peers import HIGHS
 from ..proofs import PROOF_LEVEL, farkas_vector, feasible_point, ray
-from ..rational import solve_exactly
+from ..rational import BRIEF_WORK, solve_exactly
 from ..result import Result, Status
-from .certificate import rests_on_cancellation, row_sizes, violation
+from .certificate import only_just_certified, rests_on_cancellation, row_sizes, violation
 from .kkt_system import KKTSystem
 from .refinement import refine
 from .starts import Start, fills_in, starts
 
 _WARM_FACTORS = 4
+_SECOND_OPINION = BRIEF_WORK / 100  # of exact arithmetic, on an answer that is certified already
 
 
 class _Attempt(NamedTuple):
@@ -44,10 +45,7 @@ def solve_program(program: Program, options: Options, clock: Clock) -> Result:
     doubt = 0  # a peer's claim that there is no optimum counts in full, and any other miss in part
     for z, claim, certified in search.attempts():
         if certified:
-            answer = search.answer(Status.SOLVED, z)
-            if program.definite or settled or not rests_on_cancellation(search.system, z):
-                return answer
-            return search.without_optimum() or answer  # of two certificates, the one without it
+            return search.surest(z, may_lack_optimum=not (program.definite or settled))
         if limit is not None and claim is not Status.SOLVED and search.steps >= limit:
             return search.answer(Status.ITERATION_LIMIT, z)
         doubt += {Status.SOLVED: 1, Status.INFEASIBLE: 4, Status.UNBOUNDED: 4}.get(claim, 2)
@@ -62,10 +60,10 @@ def solve_program(program: Program, options: Options, clock: Clock) -> Result:
     return search.answer(Status.TIME_LIMIT if clock.late else Status.FAILED, z)
 
 
-def _exactly(program: Program, clock: Clock) -> Result | None:
+def _exactly(program: Program, clock: Clock, work: float = BRIEF_WORK) -> Result | None:
     """The answer of exact arithmetic, unless it is due to the round-off in the data."""
     B, b = program.rows.inequalities()
-    if (exact := solve_exactly(program.P, program.q, B, b, clock)) is None:
+    if (exact := solve_exactly(program.P, program.q, B, b, clock, work)) is None:
         return None
     found = exact.rounded()
     x, y, d = found.coefficients, found.multipliers, found.ray
@@ -144,6 +142,30 @@ class _Search:
         x, y = np.split(z * self.system.units, [self.system.n])
         multipliers = self.system.given.rows.one_sided(y)
         return Result(status, x, multipliers, self.steps, started_from=self.started_from)
+
+    def surest(self, z: Array, may_lack_optimum: bool) -> Result:
+        """The certified point z, unless it leans on round-off and another certificate does not."""
+        system, answer = self.system, self.answer(Status.SOLVED, z)
+        suspect, tiny = rests_on_cancellation(system, z), len(z) ** 3 <= _SECOND_OPINION
+        exact = None
+        if tiny and (suspect or only_just_certified(system, z)):
+            exact = _exactly(system.given, self.clock, _SECOND_OPINION)
+        if exact is not None and exact.status is Status.INFEASIBLE:
+            return self.without_optimum() or answer  # which lets a side of 1e-16 stand for 0
+        if suspect and may_lack_optimum and (found := self.without_optimum()) is not None:
+            return found
+        if exact is None:
+            return answer
+        if exact.status is Status.SOLVED and ROUND_OFF * self._terms(exact) > self._terms(answer):
+            return answer  # the exact one hangs on the round-off in the data
+        return replace(exact, iterations=self.steps + (exact.iterations or 0))
+
+    def _terms(self, result: Result) -> float:
+        """Of the Lagrangian."""
+        assert result.multipliers is not None
+        system, y = self.system, self.system.given.rows.signed(result.multipliers)
+        z = np.abs(np.append(result.coefficients, y) / system.units)
+        return float(z @ (system.sizes @ z) + np.abs(system.q) @ z[: system.n])
 
     def _linear_optima(self, cost: Array, rows: Rows) -> Iterator[tuple[Array, Array]]:
         """Ever better x and y of a linear program. The caller certifies what it needs of them."""
