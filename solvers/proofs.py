@@ -114,7 +114,7 @@ def ray(program: Program, d: Array) -> Array | None:
 
 
 @np.errstate(all="ignore")
-def feasible_point(B: Matrix, b: Array, x: Array, level: float = PROOF_LEVEL) -> Array | None:
+def feasible_point(B: Matrix, b: Array, x: Array, level: float) -> Array | None:
     """x, cleared of its noise, if it then meets each row of Bx >= b to that share of its terms."""
     sizes = abs(B)
     return without_noise(x, sizes, lambda x: ~(b - B @ x <= level * (sizes @ np.abs(x))))

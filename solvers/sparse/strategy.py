@@ -222,7 +222,8 @@ class _Search:
         if definite or not q.any():
             return None
         given = self.system.given
-        if (point := feasible_point(*given.rows.inequalities(), found.coefficients)) is None:
+        point = feasible_point(*given.rows.inequalities(), found.coefficients, ROUND_OFF)
+        if point is None:
             return None
         n = len(q)
         lower, upper = (np.append(np.where(np.isfinite(s), 0.0, s), np.zeros(n)) for s in sides)
