@@ -132,6 +132,8 @@ def _components(products: Matrix, rows: Matrix) -> Array:
     from scipy.sparse import block_array
     from scipy.sparse.csgraph import connected_components
 
+    if ((rows != 0).sum(axis=1) == rows.shape[1]).any():  # one row links them all
+        return np.zeros(rows.shape[1], int)
     graph = block_array([[products, None], [rows, by_rows((rows.shape[0],) * 2)]], format="csr")
     graph.eliminate_zeros()
     return connected_components(graph, directed=False)[1][: products.shape[0]]
@@ -209,12 +211,14 @@ def _maxima(M: Matrix, values: Array) -> Array:
 
 def _medians(M: Matrix, values: Array, upper: bool = False) -> Array:
     """Likewise, of the positive values. Of an even number it is the lower one, unless `upper`."""
-    rows, values = row_of_each_entry(M)[values > 0], values[values > 0]
-    counts = np.bincount(rows, minlength=M.shape[0])
-    ordered = np.append(values[np.lexsort((values, rows))], 0.0)
-    return np.where(
-        counts > 0, ordered[np.cumsum(counts) - counts + (counts - 1 + upper) // 2], 0.0
-    )
+    starts = np.searchsorted(np.flatnonzero(values > 0), M.indptr)
+    values, counts, medians = values[values > 0], np.diff(starts), np.zeros(M.shape[0])
+    for count in np.unique(counts[counts > 0]):
+        rows, middle = np.flatnonzero(counts == count), (count - 1 + upper) // 2
+        table = values[starts[rows, None] + np.arange(count)]
+        table.partition(middle)
+        medians[rows] = table[:, middle]
+    return medians
 
 
 def _entry_lists(M: Matrix) -> list[list[tuple[int, float]]]:
