@@ -27,7 +27,8 @@ def entry(problem: QuadraticProgram) -> dict[str, str]:
     errors = {"backward_error": f"{truth.residual:.1e}", "distance": f"{truth.distance:.1e}"}
     if truth.objective is None:
         return {"name": name, "optimum": "unbounded" if truth.feasible else "infeasible"} | errors
-    (P, q, _), (B, b) = problem.quadratic(), problem.rows().inequalities()
+    qp = problem.statement()
+    P, q, (B, b) = qp.P, qp.q, qp.rows.inequalities()
     x = np.abs(truth.coefficients)
     terms = x @ (abs(P) @ x / 2 + np.abs(q)) + truth.multipliers @ (abs(B) @ x + np.abs(b))
     uncertainty = truth.residual * terms

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..harness import Sweep, open_problems, planned_sweep
 from ..harness.results import Row
-from ..harness.workers import Contender
+from ..harness.workers import SolverSpec
 from ..problems import Problem
 from .display import note, progress_bar, warnings_as_notes
 
@@ -43,7 +43,7 @@ def for_curves(problems: list[Problem]) -> list[Problem]:
 def run_sweep(
     arguments: Namespace,
     problems: list[Problem],
-    solvers: list[Contender],
+    solvers: list[SolverSpec],
     tolerances: Iterable[float],
     default_seconds: float,
     **options: Any,

@@ -9,8 +9,8 @@ from ..harness import (
     SECONDS,
     SUITE_SECONDS,
     SUITE_TOLERANCE,
-    Subject,
     Sweep,
+    Validation,
     curves_table,
     default_suite,
     one_solver,
@@ -27,9 +27,9 @@ from .sweeps import for_curves, readable_problems, report_refusals, run_sweep, t
 def validate_command(arguments: Namespace) -> int:
     out: Path = arguments.out
     check_writable(out / "index.html")
-    subject = one_solver(arguments.solver)
-    ranked = [] if arguments.against == "none" else [subject, *open_solvers(arguments.against)]
-    suite = None if arguments.problems else default_suite(subject)
+    mine = one_solver(arguments.solver)
+    ranked = [] if arguments.against == "none" else [mine, *open_solvers(arguments.against)]
+    suite = None if arguments.problems else default_suite(mine)
     problems, refusals = readable_problems(arguments.problems if suite is None else suite.names)
     tolerance = SUITE_TOLERANCE if arguments.tolerance is None else arguments.tolerance
     timed = problems if suite is None else problems[: suite.ranked]
@@ -40,9 +40,9 @@ def validate_command(arguments: Namespace) -> int:
         (tolerance, *LEVELS),
         SECONDS if arguments.problems else SUITE_SECONDS,
         curves_of=for_curves(problems) if suite is None else problems[: suite.curves],
-        subject=Subject(subject, problems, tolerance),
+        validation=Validation(mine, problems, tolerance),
     )
-    rows, same = sweep.verdicts, (subject.name, tolerance)
+    rows, same = sweep.verdicts, (mine.name, tolerance)
     others = [row for row in ranking if (row["solver"], row["tolerance"]) != same]
     write_csv(results_table(rows + others), out / "results.csv")
 
@@ -59,17 +59,17 @@ def validate_command(arguments: Namespace) -> int:
             saved = _save(problem, out / "failures")
             print(printable(f"  replay: {_replay(arguments, sweep, saved, tolerance)}\n"))
     if ranking:
-        _rank(ranking, sweep, subject.name, tolerance, out)
-    print(printable(f"{subject.name} passed {tally(rows)} problems at {tolerance:g}."))
+        _rank(ranking, sweep, mine.name, tolerance, out)
+    print(printable(f"{mine.name} passed {tally(rows)} problems at {tolerance:g}."))
     return report_refusals(refusals) or int(not all(row["passed"] for row in rows))
 
 
-def _rank(ranking: list[Row], sweep: Sweep, subject: str, tolerance: float, out: Path) -> None:
+def _rank(ranking: list[Row], sweep: Sweep, mine: str, tolerance: float, out: Path) -> None:
     from ..reports.ranking import write_comparison
 
     table, curves, limit = results_table(ranking), curves_table(sweep.curves), sweep.limits.seconds
     write_csv(table, out / "ranking.csv")
-    write_comparison(out / "index.html", table, curves, tolerance, limit, sweep.provenance, subject)
+    write_comparison(out / "index.html", table, curves, tolerance, limit, sweep.provenance, mine)
     cells = [
         [r["solver"], str(r["passed"]), str(r["false_solved"]), duration(r["mean_seconds"])]
         for r in standings(table[table["tolerance"] == tolerance], limit).to_dict("records")
@@ -83,8 +83,8 @@ def _rank(ranking: list[Row], sweep: Sweep, subject: str, tolerance: float, out:
 
 def _cells(row: Row) -> list[str]:
     finding = row["finding"] or (f"left to {row['found_by']}" if row["found_by"] else "passed")
-    words = [row["problem"], row["status"], finding, duration(row["seconds"])]
-    return [*words, figure(row["error"]), figure(row["violation"])]
+    cells = [row["problem"], row["status"], finding, duration(row["seconds"])]
+    return [*cells, figure(row["error"]), figure(row["violation"])]
 
 
 def _save(problem: Problem, folder: Path) -> str:

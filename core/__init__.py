@@ -13,6 +13,7 @@ from .checks import (
 from .compiling import COMPILER, compiled
 from .linalg import (
     EPS,
+    SAFE,
     Array,
     inner,
     lifted_cholesky,

@@ -12,6 +12,7 @@ from scipy.linalg import blas, lapack
 
 Array = NDArray[Any]
 EPS = float(np.finfo(float).eps)
+SAFE = 2.0**80  # products of a dozen numbers within this factor of 1 neither overflow nor vanish
 
 
 def matvec(M: Array, x: Array) -> Array:

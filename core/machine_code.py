@@ -1,8 +1,8 @@
-"""A kernel's machine code, by numba, and its cache on disk.
+"""A loop's machine code, by numba, and its cache on disk.
 
-The name of a kernel's files holds a digest of all that its code depends on. So whatever fails while
-they are written, a file never holds the code of other sources. Only numba's documented interface
-is needed: if its other options are refused, or the cache fails, the kernel is compiled without.
+The name of a loop's files holds a digest of all that its code depends on. So whatever fails while
+they are written, a file never holds the code of other sources. What is not in numba's documented
+interface is in numba_internals.py. If that is refused, or the cache fails, the loop does without.
 """
 
 import gc
@@ -11,13 +11,32 @@ import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, cached_property
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
-from .compiling import Kernel
-
 _DOCUMENTED = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "nogil": True}
+
+
+class LoopSource:
+    """A Python function that numba can compile, and the others of its kind that it calls."""
+
+    def __init__(self, function: Any, kind: str) -> None:
+        self.function, self.kind = function, kind
+
+    @cached_property
+    def callees(self) -> dict[str, Any]:
+        named = {
+            name: self.function.__globals__.get(name) for name in self.function.__code__.co_names
+        }
+        return {name: value for name, value in named.items() if isinstance(value, LoopSource)}
+
+    def copy(self, replacements: dict[str, Any]) -> Any:
+        """The function, with other values for these global names."""
+        copy = FunctionType(self.function.__code__, self.function.__globals__ | replacements)
+        copy.__module__, copy.__qualname__ = self.function.__module__, self.function.__qualname__
+        return copy
 
 
 @cache
@@ -29,8 +48,8 @@ def _numba() -> Any:
 
 
 @cache
-def machine_code(kernel: Kernel) -> "MachineCode | None":
-    return MachineCode(kernel) if _numba() else None
+def machine_code(loop: LoopSource) -> "MachineCode | None":
+    return MachineCode(loop) if _numba() else None
 
 
 @cache
@@ -45,13 +64,13 @@ def _digest(*parts: Any) -> str:
 
 
 @cache
-def _sources(kernel: Kernel) -> str:
+def _sources(loop: LoopSource) -> str:
     """A digest of its file, of the numbers that it takes from others, and of its callees."""
-    code, names = kernel.function.__code__, kernel.function.__globals__
+    code, names = loop.function.__code__, loop.function.__globals__
     numbers = [names[name] for name in code.co_names if isinstance(names.get(name), int | float)]
-    files = [Path(code.co_filename), Path(__file__), Path(__file__).with_name("lowering.py")]
+    files = [Path(code.co_filename), Path(__file__), Path(__file__).with_name("numba_internals.py")]
     texts = [(file.read_bytes(), file.stat().st_mtime) for file in files if file.is_file()]
-    return _digest(texts, code.co_code, numbers, [*map(_sources, kernel.callees.values())])
+    return _digest(texts, code.co_code, numbers, [*map(_sources, loop.callees.values())])
 
 
 @cache
@@ -64,55 +83,52 @@ def _machine() -> str:
     return _digest(_numba().__version__, chosen, host)
 
 
-def _dispatcher(kernel: Kernel, function: Any, **options: Any) -> Any:
-    """With the options that save time, of which most are not documented."""
-    from .lowering import EntryPipeline, InnerPipeline
+def _dispatcher(loop: LoopSource, function: Any, **options: Any) -> Any:
+    from .numba_internals import quick_options
 
-    entry = kernel.kind == "entry"
-    options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": not entry, "no_rewrites": True}
-    options |= {"_nrt": kernel.kind != "inner"}
-    pipeline = EntryPipeline if entry else InnerPipeline
-    return _numba().njit(pipeline_class=pipeline, **_DOCUMENTED, **options)(function)
+    return _numba().njit(**_DOCUMENTED, **quick_options(loop.kind), **options)(function)
 
 
 @cache
-def _for_callers(kernel: Kernel) -> Any:
-    code = machine_code(kernel) if kernel.kind == "entry" else None
-    return code.dispatcher if code else _dispatcher(kernel, _linked(kernel, _for_callers))
+def _for_callers(loop: LoopSource) -> Any:
+    code = machine_code(loop) if loop.kind == "entry" else None
+    return code.dispatcher if code else _dispatcher(loop, _linked(loop, _for_callers))
 
 
 @cache
-def _plain(kernel: Kernel) -> Any:
+def _plain(loop: LoopSource) -> Any:
     """With the documented options alone, and no cache."""
-    return _numba().njit(**_DOCUMENTED)(_linked(kernel, _plain))
+    return _numba().njit(**_DOCUMENTED)(_linked(loop, _plain))
 
 
-def _linked(kernel: Kernel, dispatcher: Callable[[Kernel], Any]) -> Any:
-    return kernel.copy({name: dispatcher(callee) for name, callee in kernel.callees.items()})
+def _linked(loop: LoopSource, dispatcher: Callable[[LoopSource], Any]) -> Any:
+    return loop.copy({name: dispatcher(callee) for name, callee in loop.callees.items()})
 
 
 class MachineCode:
-    """Of an entry kernel."""
+    """Of an entry loop."""
 
-    def __init__(self, kernel: Kernel) -> None:
-        self.kernel, self.folder = kernel, None
-        self.name = f"{kernel.function.__name__}-{_sources(kernel)}-{_machine()}"
+    def __init__(self, loop: LoopSource) -> None:
+        self.loop, self.folder = loop, None
+        self.name = f"{loop.function.__name__}-{_sources(loop)}-{_machine()}"
         self.broken = False
         try:
-            function = _linked(kernel, _for_callers)
+            from .numba_internals import cache_folder, wrap_compile
+
+            function = _linked(loop, _for_callers)
             function.__qualname__ = self.name
-            self.dispatcher = _dispatcher(kernel, function, cache=True)
-            self.folder = Path(self.dispatcher.stats.cache_path)
-            self.dispatcher.compile = partial(self._compile, self.dispatcher.compile)
+            self.dispatcher = _dispatcher(loop, function, cache=True)
+            self.folder = cache_folder(self.dispatcher)
+            wrap_compile(self.dispatcher, self._compile)
         except Exception:  # no folder can be written, or this numba differs
-            self.dispatcher = _plain(kernel)
+            self.dispatcher = _plain(loop)
         self.is_stored = self.has_files()  # when this process first looked
 
     def has_files(self) -> bool:
         return any(file.suffix == ".nbc" for file in self._files(self.name))
 
     def _files(self, name: str) -> list[Path]:
-        module = Path(self.kernel.function.__code__.co_filename).stem
+        module = Path(self.loop.function.__code__.co_filename).stem
         return list(self.folder.glob(f"{module}.{name}-*")) if self.folder else []
 
     def prepare(self, arguments: tuple) -> bool:
@@ -125,7 +141,7 @@ class MachineCode:
         gc.disable()  # the compiler makes so many objects that looking through them slows it
         try:
             for plain in (False, True):
-                dispatcher = _plain(self.kernel) if plain else self.dispatcher
+                dispatcher = _plain(self.loop) if plain else self.dispatcher
                 try:
                     dispatcher.compile(signature)
                 except Exception as error:
@@ -147,12 +163,12 @@ class MachineCode:
                 compile(signature)
             if tuple(signature) in self.dispatcher.signatures:  # even if it could not be saved
                 if not self.is_stored:
-                    self._remove(lambda file: _sources(self.kernel) not in file.name)
+                    self._remove(lambda file: _sources(self.loop) not in file.name)
                 return compile(signature)
             self._remove(lambda file: self.name in file.name)
         raise RuntimeError(f"{self.name} could not be compiled with its cache")
 
     def _remove(self, chosen: Callable[[Path], bool]) -> None:
-        for file in filter(chosen, self._files(self.kernel.function.__name__)):
+        for file in filter(chosen, self._files(self.loop.function.__name__)):
             with suppress(OSError):
                 file.unlink()

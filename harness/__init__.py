@@ -11,8 +11,8 @@ from .inputs import open_solvers as open_solvers
 from .judging import NoGroundTruthError, ground_truth
 from .results import load_results
 from .sweep import Progress as Progress
-from .sweep import Subject as Subject
 from .sweep import Sweep as Sweep
+from .sweep import Validation as Validation
 from .validation import SMALL_CASES as SMALL_CASES
 from .validation import SUITE as SUITE
 from .validation import SUITE_SECONDS as SUITE_SECONDS

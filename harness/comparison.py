@@ -9,8 +9,8 @@ from ..problems import Problem
 from .inputs import GivenProblem, GivenSolver, open_problems, open_solvers
 from .judging import CURVE_COLUMNS
 from .results import Row, Store, as_table, with_parameters
-from .sweep import Subject, Sweep
-from .workers import Contender, Limits
+from .sweep import Sweep, Validation
+from .workers import Limits, SolverSpec
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +20,7 @@ TOLERANCE, SECONDS = 1e-9, 60.0
 
 def planned_sweep(
     problems: Sequence[Problem],
-    solvers: Sequence[Contender],
+    solvers: Sequence[SolverSpec],
     tolerances: Iterable[float],
     time_limit: float,
     *,
@@ -33,7 +33,7 @@ def planned_sweep(
     fresh: bool = False,
     as_given: bool = False,
     curves_of: Sequence[Problem] = (),
-    subject: Subject | None = None,
+    validation: Validation | None = None,
 ) -> Sweep:
     """The sweep that these options ask for. Unless told, the jobs share the cores and memory."""
     jobs = whole_number("the number of jobs", jobs, 1)
@@ -53,7 +53,7 @@ def planned_sweep(
         fresh,
         not as_given,
         curves_of,
-        subject,
+        validation,
     )
 
 
@@ -121,8 +121,8 @@ def convergence(
     >>> print(curve["error"].iloc[0] > 1e-6 >= curve["error"].iloc[-1])
     True
     """
-    opened, entrants = open_problems(problems), open_solvers(solvers)
-    sweep = planned_sweep([], entrants, [tolerance], time_limit, curves_of=opened, **options)
+    opened, specs = open_problems(problems), open_solvers(solvers)
+    sweep = planned_sweep([], specs, [tolerance], time_limit, curves_of=opened, **options)
     sweep.run()
     return curves_table(sweep.curves)
 

@@ -16,7 +16,7 @@ from ..core import format_spec
 from ..problems import PROBLEMS, Problem
 from ..problems.files import FileNote, is_problem_file, open_problem, problem_files
 from .results import expand, settings_of, split_solvers, split_spec
-from .workers import Contender, contender
+from .workers import SolverSpec, solver_spec
 
 GivenProblem = str | os.PathLike[str] | Problem
 Function = Callable[..., Any]
@@ -66,7 +66,7 @@ def _opened(item: GivenProblem, refusals: list[str] | None) -> list[Problem]:
         return []
 
 
-def open_solvers(given: GivenSolver | Iterable[GivenSolver]) -> list[Contender]:
+def open_solvers(given: GivenSolver | Iterable[GivenSolver]) -> list[SolverSpec]:
     """Each solver once, with ranges and lists expanded. Text may name several, between commas."""
     single = isinstance(given, str) or callable(given) or _is_pair(given)
     items: Any = [given] if single else given
@@ -93,11 +93,11 @@ def _is_pair(item: Any) -> bool:
     )
 
 
-def _contenders(item: Any) -> list[Contender]:
+def _contenders(item: Any) -> list[SolverSpec]:
     if isinstance(item, str):
-        return [contender(spec) for listed in split_solvers(item) for spec in expand(listed)]
+        return [solver_spec(spec) for listed in split_solvers(item) for spec in expand(listed)]
     if not _is_pair(item):
-        return [contender(item)]
+        return [solver_spec(item)]
     solver, settings = item
     if isinstance(settings, str):
         combinations = [settings_of(spec)[1] for spec in expand(f"solver:{settings}")]
@@ -106,5 +106,5 @@ def _contenders(item: Any) -> list[Contender]:
         choices = [value if isinstance(value, several) else [value] for value in settings.values()]
         combinations = [dict(zip(settings, values, strict=True)) for values in product(*choices)]
     if isinstance(solver, str):
-        return [contender(format_spec(solver, parameters)) for parameters in combinations]
-    return [contender(solver, parameters) for parameters in combinations]
+        return [solver_spec(format_spec(solver, parameters)) for parameters in combinations]
+    return [solver_spec(solver, parameters) for parameters in combinations]

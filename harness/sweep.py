@@ -13,16 +13,16 @@ from ..solvers import NO_ITERATION_LIMIT
 from .judging import CURVE_COLUMNS, Judge
 from .results import Record, Row, Store, digest, flattened
 from .tasks import Planner, Task
-from .workers import Cluster, Contender, Job, Limits, Local, Traits, portable
+from .workers import Cluster, Job, Limits, Local, SolverSpec, Traits, portable
 
 Progress = Callable[[int, int, str], None]  # done, total, what is in hand
 _ACCIDENTS = ("crashed", "raised", "out of memory")  # their cause may lie outside the solver
 
 
-class Subject(NamedTuple):
+class Validation(NamedTuple):
     """A solver to validate: it runs on the data as given, however badly they are scaled."""
 
-    contender: Contender
+    spec: SolverSpec
     problems: Sequence[Problem]
     tolerance: float
 
@@ -34,11 +34,11 @@ class Sweep:
     What a user's function depends on cannot be known, so its rows only resume an unfinished run.
 
     The problems in `curves_of` also get every solver's convergence curve, in `curves`. The rows
-    of a `subject` go to `verdicts`.
+    of a `validation` go to `verdicts`.
     """
 
     problems: Sequence[Problem]
-    contenders: Sequence[Contender]
+    specs: Sequence[SolverSpec]
     tolerances: tuple[float, ...]
     limits: Limits
     store: Store = field(default_factory=Store)
@@ -47,7 +47,7 @@ class Sweep:
     fresh: bool = False
     rescale: bool = True
     curves_of: Sequence[Problem] = ()
-    subject: Subject | None = None
+    validation: Validation | None = None
     reused: int = field(default=0, init=False)
     curves: list[Row] = field(default_factory=list, init=False)
     verdicts: list[Row] = field(default_factory=list, init=False)
@@ -55,22 +55,22 @@ class Sweep:
 
     def __post_init__(self) -> None:
         whole_number("the number of jobs", self.parallel, 1)
-        self._subjects = [] if self.subject is None else [self.subject]
-        for tolerance in (*self.tolerances, *(s.tolerance for s in self._subjects)):
+        self._validations = [] if self.validation is None else [self.validation]
+        for tolerance in (*self.tolerances, *(v.tolerance for v in self._validations)):
             relative_tolerance("the tolerance", tolerance)
-        self.contenders = list(dict.fromkeys(self.contenders))
-        entrants = [*self.contenders, *(s.contender for s in self._subjects)]
-        self._entrants = list(dict.fromkeys(entrants))
+        self.specs = list(dict.fromkeys(self.specs))
+        specs = [*self.specs, *(v.spec for v in self._validations)]
+        self._all_specs = list(dict.fromkeys(specs))
         self._records: dict[Task, Record] = {}
         self._total = 0
 
     def run(self, progress: Progress = lambda *_: None) -> list[Row]:
         """The rows, in the order of the problems and then of the solvers."""
         self._tell = lambda text: progress(len(self._records), self._total, text)
-        validated = [problem for s in self._subjects for problem in s.problems]
+        validated = [problem for v in self._validations for problem in v.problems]
         everything = dict.fromkeys([*validated, *self.problems, *self.curves_of])
         self._contents = {problem: (problem.name, problem.fingerprint()) for problem in everything}
-        self._identities = {contender: contender.identity() for contender in self._entrants}
+        self._identities = {spec: spec.identity() for spec in self._all_specs}
         self._terms = [asdict(self.limits), self.parallel, self.scheduler is not None]
         named = sorted(self._contents.values()), sorted(self._identities.values())
         run = digest(named, sorted(self.tolerances), self._terms)
@@ -94,25 +94,25 @@ class Sweep:
         return [row for task in tasks for row in flattened(self._records[task])]
 
     def _plan(self, executor: Local | Cluster) -> tuple[list[Task], list[Task], list[Task]]:
-        self._traits = {contender: self._load(contender, executor) for contender in self._entrants}
+        self._traits = {spec: self._load(spec, executor) for spec in self._all_specs}
         planner = Planner(self._traits, self.tolerances, self.rescale)
-        entries = self.contenders
+        entries = self.specs
         return (
             [task for p in self.problems for c in entries for task in planner.table(p, c)],
             [task for p in self.curves_of for c in entries for task in planner.curve(p, c)],
-            [planner.verdict(p, c, t) for c, problems, t in self._subjects for p in problems],
+            [planner.verdict(p, c, t) for c, problems, t in self._validations for p in problems],
         )
 
-    def _load(self, contender: Contender, executor: Local | Cluster) -> Traits:
-        self._tell(f"loading {contender.name}")
-        traits = executor.load(contender, self.limits)
+    def _load(self, spec: SolverSpec, executor: Local | Cluster) -> Traits:
+        self._tell(f"loading {spec.name}")
+        traits = executor.load(spec, self.limits)
         if self.limits.iterations is not None and not traits.takes_max_iterations:
-            raise ValueError(f"--max-iterations with {contender.name}: {NO_ITERATION_LIMIT}")
+            raise ValueError(f"--max-iterations with {spec.name}: {NO_ITERATION_LIMIT}")
         return traits
 
     def _key(self, task: Task, environment: dict[str, Any]) -> str:
         """`environment` is that of the machine that does the solving."""
-        what = self._contents[task.problem], self._identities[task.contender]
+        what = self._contents[task.problem], self._identities[task.spec]
         how = sorted(task.tolerances), task.watched, task.rescale, self._terms
         return digest(what, how, environment)
 
@@ -125,7 +125,7 @@ class Sweep:
                 record = self.store.get(self._key(task, environment))
                 if record is None or record["rows"][0]["finding"] in _ACCIDENTS:
                     continue
-                lasting = task.contender.lasting and not self.fresh
+                lasting = task.spec.lasting and not self.fresh
                 if lasting or record["provenance"].get("run") == token:
                     found[task] = record
         return found
@@ -134,10 +134,10 @@ class Sweep:
         pools = ThreadpoolController()
         for (task, judge), outcome, environment in executor.map(self._jobs(tasks)):
             with pools.limit(limits=1):  # idle BLAS threads spin, and would slow the next solve
-                rows = judge.rows(task.contender.name, outcome, task.tolerances)
+                rows = judge.rows(task.spec.name, outcome, task.tolerances)
             for row in rows:
                 row["stopped_by"] = "harness" if _watched(task, judge) else "solver"
-                row["rescaled"] = _rescaled(task, self._traits[task.contender], judge)
+                row["rescaled"] = _rescaled(task, self._traits[task.spec], judge)
                 if row["finding"] and not task.rescale:
                     row["detail"] += judge.criterion.remark_on_scale()
             facts = (outcome.provenance or {}) | {"run": token}
@@ -151,23 +151,23 @@ class Sweep:
             if judge is None or judge.problem is not task.problem:
                 self._tell(f"{task.problem.name}: ground truth")
                 judge = Judge(task.problem)
-            self._tell(f"{task.problem.name}: {task.contender.name}")
+            self._tell(f"{task.problem.name}: {task.spec.name}")
             known = judge.truth is not None and judge.truth.has_optimum
             target = judge.truth if _watched(task, judge) and known else None
             problem, tolerance = portable(task.problem), min(task.tolerances)
-            job = Job(task.contender, problem, tolerance, self.limits, target, task.rescale)
+            job = Job(task.spec, problem, tolerance, self.limits, target, task.rescale)
             yield (task, judge), job
 
 
 def _rescaled(task: Task, traits: Traits, judge: Judge) -> bool:
     """A solver that takes a problem as it was stated gets it in its own units."""
-    as_stated = traits.takes_stated and judge.criterion.has_program
-    return task.rescale and not task.contender.ours and not as_stated
+    as_stated = traits.takes_stated and not judge.view.factored
+    return task.rescale and not task.spec.ours and not as_stated
 
 
 def _watched(task: Task, judge: Judge) -> bool:
     """A round must be ended by the solver itself, which the paper's methods can do."""
-    return task.watched and not (task.contender.built_in and judge.criterion.in_rounds)
+    return task.watched and not (task.spec.built_in and judge.view.in_rounds)
 
 
 def _points(record: Record) -> list[Row]:

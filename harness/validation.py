@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ..problems.planted import CORNER_NAMES, PLANTED_NAMES, PROGRAM_NAMES
 from .inputs import GivenProblem, open_problems, open_solvers
 from .results import Store
-from .sweep import Subject, Sweep
-from .workers import Contender, Limits, Runner
+from .sweep import Sweep, Validation
+from .workers import Limits, Runner, SolverSpec
 
 SMALL_CASES = ("runge-n10", "runge-n20", "sine-n5", "sine-n20", "step-n5", "step-n30")
 RANKED = (*SMALL_CASES, *PLANTED_NAMES)
@@ -18,7 +18,7 @@ SUITE_TOLERANCE = 1e-6
 SUITE_SECONDS = 5.0
 
 
-def one_solver(solver: str | Callable[..., Any]) -> Contender:
+def one_solver(solver: str | Callable[..., Any]) -> SolverSpec:
     first, *others = open_solvers(solver)
     if others:
         raise ValueError(
@@ -36,11 +36,11 @@ class Suite(NamedTuple):
     curves: int
 
 
-def default_suite(solver: Contender) -> Suite:
+def default_suite(solver: SolverSpec) -> Suite:
     """Planted QPs for a function of (P, q, A, l, u). Only a worker may load it to see that."""
     if not solver.built_in:
         with closing(Runner()) as runner:
-            if runner.traits(solver, Limits(threads=1)).of_programs:
+            if runner.traits(solver, Limits(threads=1)).of_qps:
                 return Suite(PROGRAM_NAMES, len(PROGRAM_NAMES), 3)
     return Suite(SUITE, len(RANKED), len(SMALL_CASES))
 
@@ -74,11 +74,11 @@ def assert_valid_solver(
     >>> assert_valid_solver("auto", ["sine-n5", "runge-n10"])
     """
     __tracebackhide__ = True
-    entrant = one_solver(solver)
-    problems = default_suite(entrant).names if problems is SUITE else problems
-    subject = Subject(entrant, open_problems(problems), tolerance)
+    spec = one_solver(solver)
+    problems = default_suite(spec).names if problems is SUITE else problems
+    validation = Validation(spec, open_problems(problems), tolerance)
     with tempfile.TemporaryDirectory() as folder:
-        sweep = Sweep([], [], (), Limits(time_limit), Store(folder), subject=subject)
+        sweep = Sweep([], [], (), Limits(time_limit), Store(folder), validation=validation)
         sweep.run()
     rows = sweep.verdicts
     faults = [f"  {row['problem']}: {row['detail']}" for row in rows if not row["passed"]]

@@ -2,15 +2,11 @@
 
 from . import polynomial, planted, sparse  # noqa: I001  (they register problems, in this order)
 from .files import read_problem, write_problem
-from .problem import DENSE_LIMIT as DENSE_LIMIT
-from .problem import Problem
-from .problem import UnsupportedProblemError as UnsupportedProblemError
-from .program import Program as Program
-from .program import Rows as Rows
-from .program import two_sided_rows as two_sided_rows
+from .definiteness import is_definite, unit_diagonal
+from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError
 from .quadratic import QuadraticProgram
-from .registry import PROBLEMS as PROBLEMS
-from .registry import get_problem, problem_names, register_problem
+from .registry import PROBLEMS, get_problem, problem_names, register_problem
+from .statement import Rows, Statement, one_sided_rows, two_sided_rows
 
 __all__ = [
     "Problem",

@@ -66,7 +66,14 @@ def _pair(name: str, value: Any, form: str) -> tuple[Any, Any]:
     return value[0], value[1]
 
 
-def checked_equalities(equalities: Any, columns: int) -> tuple[Matrix, Array]:
+def checked_parts(equalities: Any, bounds: Any, columns: int, huge: float = np.inf) -> Parts:
+    return (
+        None if equalities is None else _checked_equalities(equalities, columns),
+        None if bounds is None else checked_bounds(bounds, columns, huge),
+    )
+
+
+def _checked_equalities(equalities: Any, columns: int) -> tuple[Matrix, Array]:
     """A sparse E stays sparse where a dense one would be large."""
     E, e = checked_rows("Ee", *_pair("equalities", equalities, "(E, e), for Ec = e"), columns, True)
     large = is_sparse(E) and len(e) * columns > _DENSE_EQUALITIES

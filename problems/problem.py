@@ -29,14 +29,13 @@ from .constraints import (
     Multipliers,
     Parts,
     checked_bounds,
-    checked_equalities,
+    checked_parts,
     checked_rows,
     stacked,
     unstacked,
     with_sides,
 )
-from .definiteness import is_definite, unit_diagonal
-from .program import Program, Rows, two_sided_rows
+from .statement import Statement, one_sided_rows, two_sided_rows
 
 DENSE_LIMIT = 5000  # variables of a QP, or in the harness of a sparse problem, for a dense solver
 
@@ -51,6 +50,10 @@ def worth_keeping_sparse(rows: int, columns: int, entries: int) -> bool:
 
 def _stays_sparse(A: Any) -> bool:
     return is_sparse(A) and A.ndim == 2 and worth_keeping_sparse(A.shape[0], A.shape[1], A.nnz)
+
+
+def _product(matrix: Matrix, vector: Array) -> Array:
+    return matrix @ vector if is_sparse(matrix) else matvec(matrix, vector)
 
 
 class Problem:
@@ -98,11 +101,9 @@ class Problem:
     _A: Matrix
     _B: Matrix
     sparse = False  # whether it is held so. `A` and `B` are then dense copies, made on demand
-    dense_first = True  # whether our solvers begin by factoring it as dense least squares
     _added_rows = 0  # of B, by the equalities and bounds
     _parts: Parts = None, None  # those as they were given. Their sides now are in b
-    _NO_BOUND_FROM: ClassVar[float] = np.inf
-    _FIXED: ClassVar[tuple[str, ...]] = ("A", "B", "inequalities", "shape", "sparse", "dense_first")
+    _FIXED: ClassVar[tuple[str, ...]] = ("A", "B", "inequalities", "shape", "sparse")
 
     def __init__(
         self,
@@ -128,7 +129,7 @@ class Problem:
         ridge = real_number("ridge", ridge, 0.0)
         vars(self).update(_A=A, f=f, _B=B, b=b, ridge=ridge, shape=(K, N, len(b)))
         if sparse:
-            vars(self).update(sparse=True, dense_first=False)
+            vars(self).update(sparse=True)
         if equalities is not None or bounds is not None:
             self._stack(equalities, bounds)
         if confine is not None:
@@ -137,10 +138,9 @@ class Problem:
     def _stack(self, equalities: Any, bounds: Any) -> None:
         """Put these below the inequalities, in place of any earlier ones."""
         (K, N, _), own = self.shape, self.stated_inequalities()
-        equalities = None if equalities is None else checked_equalities(equalities, N)
-        bounds = None if bounds is None else checked_bounds(bounds, N, self._NO_BOUND_FROM)
-        B, b = stacked(own, equalities, bounds)
-        vars(self).update(_B=B, b=b, _parts=(equalities, bounds), shape=(K, N, len(b)))
+        parts = checked_parts(equalities, bounds, N)
+        B, b = stacked(own, *parts)
+        vars(self).update(_B=B, b=b, _parts=parts, shape=(K, N, len(b)))
         self._added_rows = len(b) - len(own[1])
         vars(self).pop("_dense_B", None)
 
@@ -187,9 +187,8 @@ class Problem:
 
     def dense_arrays(self) -> tuple[Array, Array, Array, Array]:
         """A, f, B and b for compiled loops, which cannot take an array that refuses edits."""
-        if self.sparse:
-            return self._dense_A, self.f, self._dense_B, self.b
-        return self.A, self.f, self.B, self.b
+        A, B = (self._dense_A, self._dense_B) if self.sparse else (self.A, self.B)
+        return A, self.f, B, self.b
 
     @cached_property
     def _dense_A(self) -> Array:
@@ -236,12 +235,11 @@ class Problem:
 
     def fitted(self, coefficients: Array) -> Array:
         """Ac."""
-        return self._A @ coefficients if self.sparse else matvec(self.A, coefficients)
+        return _product(self._A, coefficients)
 
     def slack(self, coefficients: Array) -> Array:
         """Bc - b."""
-        B = vars(self).get("_B")
-        return (B @ coefficients if is_sparse(B) else matvec(self.B, coefficients)) - self.b
+        return _product(self._B, coefficients) - self.b
 
     def row_lengths(self) -> Array:
         """The length of each row of B."""
@@ -257,6 +255,15 @@ class Problem:
         arrays = self.A, self.f, self.B, self.b
         return partial(Problem, *arrays, self.ridge, confine=self.confine)
 
+    def plain(self) -> "Problem":
+        """The same problem, without whatever a subclass has added."""
+        A, B = self.stated_matrices()
+        return Problem(A, self.f, B, self.b, self.ridge, confine=self.confine)
+
+    def may_scale(self) -> tuple[bool, bool]:
+        """Whether `scaled` may change A, and B. A solver for bounds may count on B = I."""
+        return True, not (self.sparse or np.isin(self.B, (0, 1, -1)).all())
+
     def scaled(self, optimum: float, objective: float, rows: float) -> "Problem":
         """An equivalent problem with A times `objective` and B times `rows`.
 
@@ -271,35 +278,14 @@ class Problem:
             vars(other).update(_parts=(None, None), _added_rows=0)
         return other
 
-    def quadratic(self) -> tuple[Matrix, Array, float]:
-        """P, q and r of the objective as a QP's, x'Px / 2 + q'x + r. P is sparse."""
-        from scipy.sparse import eye_array
-
-        A = by_rows(self.stated_matrices()[0])
-        products = float(np.square(np.diff(A.indptr), dtype=float).sum())
-        what = "A'A, which each long row of A fills in (make that row a variable, by an equality),"
-        require_memory(int(4 * min(products, A.shape[1] ** 2)), what)
-        P = A.T @ A + self.ridge * eye_array(A.shape[1]) if self.ridge else A.T @ A
-        return by_rows(P), -(self.f @ A), float(self.f @ self.f) / 2
-
-    def rows(self) -> Rows:
-        """The constraints as a QP's."""
-        B, b = self.stated_inequalities()
-        return two_sided_rows(B, b, np.full(len(b), np.inf), self.equalities, self.bounds)
-
-    def program(self, quadratic: tuple[Matrix, Array, float] | None = None) -> Program | None:
-        """The problem as a sparse QP, or None if it has to be factored as a dense one.
-
-        That is so if A lacks full rank, or has a condition number over about 1e6, since only the
-        dense form can confine c or find its least norm. Past its size, confine=False does without.
-        """
+    def statement(self) -> Statement:
+        """Dense rows stay as they are in B, so that they are not copied."""
         if not self.sparse:
-            return None
-        P, q, r = quadratic or self.quadratic()
-        definite = bool(self.ridge) or is_definite(unit_diagonal(P)[0])
-        if definite or (self.confine is False and len(q) > DENSE_LIMIT):
-            return Program(P, q, r, self.rows(), definite)
-        return None
+            rows = one_sided_rows(self.B, self.b)
+        else:
+            B, b = self.stated_inequalities()
+            rows = two_sided_rows(B, b, np.full(len(b), np.inf), self.equalities, self.bounds)
+        return Statement.least_squares(self.stated_matrices()[0], self.f, self.ridge, rows)
 
     def least_flops(self) -> float:
         """What any solve costs: a few passes over the data, and unless A is square its factor."""

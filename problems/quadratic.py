@@ -21,14 +21,13 @@ from ..core import (
     real_matrix,
     real_number,
     require_memory,
-    stack_rows,
     truth_value,
 )
 from .canonical import FactoredProblem
-from .constraints import INFINITE, checked_side, frozen
+from .constraints import INFINITE, Parts, checked_parts, checked_side, frozen
 from .definiteness import is_definite, negative_eigenvalue, unit_diagonal
 from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError, worth_keeping_sparse
-from .program import Program, Rows, two_sided_rows
+from .statement import Rows, Statement, two_sided_rows
 
 
 class QuadraticProgram(Problem):
@@ -75,7 +74,6 @@ class QuadraticProgram(Problem):
     maximise: bool
     strictly_convex: bool
     ridge = 0.0
-    _NO_BOUND_FROM = INFINITE
     _FIXED = (*Problem._FIXED, "f", "b", "ridge", "maximise", "strictly_convex", *"PqrGlu")
 
     def __init__(
@@ -108,16 +106,37 @@ class QuadraticProgram(Problem):
         self.strictly_convex = _convexity(self._minimised(self.P), self.maximise)
         entries = entry_count(self.P) + entry_count(self.G)
         self.sparse = n > DENSE_LIMIT or worth_keeping_sparse(len(self.l) + n, n, entries)
-        self.dense_first = self.strictly_convex and not self.sparse
-        G, (below, above) = by_rows(self.G), np.isfinite([self.l, self.u])
-        B, b = stack_rows([G[below], -G[above]]), np.concatenate([self.l[below], -self.u[above]])
-        vars(self).update(_B=B, b=b, shape=(n, n, len(b)))
-        if equalities is not None or bounds is not None:
-            self._stack(equalities, bounds)
+        self._stack(equalities, bounds)
 
-    def stated_inequalities(self) -> tuple[Matrix, Array]:
-        count = len(self.b) - self._added_rows
-        return self._B[:count], self.b[:count]
+    def _stack(self, equalities: Any, bounds: Any) -> None:
+        self._set_parts(checked_parts(equalities, bounds, len(self.q), INFINITE))
+
+    def _set_parts(self, parts: Parts) -> None:
+        n, (equalities, bounds) = len(self.q), parts
+        added = (2 * len(equalities[1]) if equalities else 0) + np.isfinite(bounds or ()).sum()
+        rows = int(np.isfinite([self.l, self.u]).sum() + added)
+        vars(self).update(_parts=parts, _added_rows=int(added), shape=(n, n, rows))
+        for view in ("_one_sided", "_dense_B"):
+            vars(self).pop(view, None)
+
+    def _parts_with(self, b: Array) -> Parts:
+        return self._parts
+
+    def _rows(self) -> Rows:
+        return two_sided_rows(self.G, self.l, self.u, *self._parts)
+
+    @cached_property
+    def _one_sided(self) -> tuple[Matrix, Array]:
+        """B and b are only this view of the rows."""
+        B, b = self._rows().inequalities()
+        return B, np.array(b)
+
+    @property
+    def _B(self) -> Matrix:  # type: ignore[override]
+        return self._one_sided[0]
+
+    def prepare(self) -> None:
+        _ = self._one_sided
 
     def _minimised(self, part: Any) -> Any:
         return -part if self.maximise else part
@@ -147,7 +166,7 @@ class QuadraticProgram(Problem):
         return -scipy.linalg.solve_triangular(self._factor, self._minimised(self.q), trans="T")
 
     def dense_arrays(self) -> tuple[Array, Array, Array, Array]:
-        return self._factor, self._target(), self._dense_B, vars(self)["b"]
+        return self._factor, self._target(), self._dense_B, self._one_sided[1]
 
     @property
     def A(self) -> Array:
@@ -159,7 +178,7 @@ class QuadraticProgram(Problem):
 
     @property
     def b(self) -> Array:  # type: ignore[override]
-        return read_only(vars(self)["b"])
+        return read_only(self._one_sided[1])
 
     def row_multipliers(self, multipliers: Array) -> Array:
         """A result's multipliers as y, with one entry for each row of l <= Ax <= u.
@@ -193,27 +212,31 @@ class QuadraticProgram(Problem):
     def fitted(self, coefficients: Array) -> Array:
         return self.A @ coefficients
 
-    def quadratic(self) -> tuple[Matrix, Array, float]:
-        P = by_rows(self._minimised(self.P))
-        return by_rows((P + P.T) / 2), self._minimised(self.q), self._minimised(self.r)
-
-    def rows(self) -> Rows:
-        return two_sided_rows(self.G, self.l, self.u, self.equalities, self.bounds)
-
-    def program(self, quadratic: tuple[Matrix, Array, float] | None = None) -> Program:
-        return Program(*(quadratic or self.quadratic()), self.rows(), self.strictly_convex)
+    def statement(self) -> Statement:
+        P, q, r = map(self._minimised, (by_rows(self.P), self.q, self.r))
+        return Statement.quadratic(by_rows((P + P.T) / 2), q, r, self._rows(), self.strictly_convex)
 
     def from_arrays(self) -> Callable[[], Problem]:
         """No peer checks that a QP is convex, so that check is on no clock. Factoring P is."""
+        self.prepare()
         fresh = copy(self)
         return lambda: fresh
+
+    def plain(self) -> Problem:
+        parts = {name: getattr(self, name) for name in ("r", "maximise", "equalities", "bounds")}
+        return QuadraticProgram(self.P, self.q, self.G, self.l, self.u, **parts)
+
+    def may_scale(self) -> tuple[bool, bool]:
+        return True, False
 
     def scaled(self, optimum: float, objective: float, rows: float) -> Problem:
         assert rows == 1
         other, weight = copy(self), objective**2
         P, q, r = self.P * weight, self.q * (weight * optimum), self.r * weight * optimum**2
         vars(other).update(P=P, q=q, r=r, l=self.l * optimum, u=self.u * optimum)
-        vars(other).update(b=self.b * optimum)
+        equalities, bounds = self._parts
+        equalities = equalities and (equalities[0], equalities[1] * optimum)
+        other._set_parts((equalities, bounds and (bounds[0] * optimum, bounds[1] * optimum)))
         return other
 
     def canonical(self) -> FactoredProblem:

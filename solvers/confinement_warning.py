@@ -9,9 +9,9 @@ import numpy as np
 from ..core import TooLargeError, matvec, norm, scaled_row_norms
 from ..problems import Problem
 from ..problems.canonical import FactoredProblem
-from .confinement import conflict_as_given
-from .pipeline import solve_form
-from .result import Result, Status
+from .interface import Result, Status
+from .route import solve_factored
+from .transforms import conflict_as_given
 
 _REMEDY = "Pass confine=False to solve the problem as stated, or confine=True to keep this answer"
 _CHANGE = 1e-7  # the relative difference in Ac from which two answers are not the same
@@ -51,7 +51,7 @@ def warn_if_changed(
 def _change(problem: Problem, form: FactoredProblem, confined: Result, time_limit: float) -> str:
     """In words, or nothing if the confined answer also solves the problem as stated."""
     if confined.status is Status.SOLVED:
-        if _force_stays_in_the_row_space(problem, form, confined):
+        if _gradient_stays_in_the_row_space(problem, form, confined):
             return ""
         if problem.shape[1] > _QUICK and _multipliers_are_unique(problem, confined):
             return "A c outside it fits better"
@@ -78,16 +78,18 @@ def _change(problem: Problem, form: FactoredProblem, confined: Result, time_limi
 
 def _exact(form: FactoredProblem, time_limit: float) -> Result:
     """`auto`'s answer, in the problem's own coefficients."""
-    result = solve_form(form, 1e-9, time_limit)
+    result = solve_factored(form, 1e-9, time_limit)
     result.coefficients = form.lift(result.coefficients)
     return result
 
 
-def _force_stays_in_the_row_space(problem: Problem, form: FactoredProblem, result: Result) -> bool:
+def _gradient_stays_in_the_row_space(
+    problem: Problem, form: FactoredProblem, result: Result
+) -> bool:
     """If B'λ does, the KKT conditions hold in the whole space."""
     assert result.multipliers is not None
-    force = matvec(problem.B.T, result.multipliers)
-    outside = norm(force - form.lift(form.restrict(force)))
+    gradient = matvec(problem.B.T, result.multipliers)
+    outside = norm(gradient - form.lift(form.restrict(gradient)))
     return outside <= 1e-10 * float(scaled_row_norms(problem.B) @ result.multipliers)
 
 

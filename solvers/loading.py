@@ -7,10 +7,9 @@ import numpy as np
 
 from ..core import COMPILER, blas_libraries
 from ..problems import Problem
-from .auto import auto, batch
-from .clock import Clock
-from .options import Options
-from .paper import call_screening_kernels
+from .auto.dense import auto, batch
+from .interface import Clock, Options
+from .paper import call_screening_loops
 
 _TINY = (np.eye(3, 2), np.zeros(3), np.eye(2), np.ones(2))  # to compile on
 _AMPLE = 60.0  # seconds, beside which those of compiling are few
@@ -25,21 +24,21 @@ def load_packages(packages: tuple[str, ...]) -> None:
 
 
 def load_sparse() -> None:
-    load_packages((*_SPARSE, f"{__package__}.sparse"))
+    load_packages((*_SPARSE, f"{__package__}.auto.sparse"))
 
 
-def _call_every_kernel() -> None:
+def _call_every_loop() -> None:
     load_packages(())
     batch.solve_one(*_TINY, 1e-9)
     form = Problem(*_TINY).canonical()
     auto(form, Options(1e-9, warm_start=np.ones(2)), Clock())
-    call_screening_kernels()
+    call_screening_loops()
 
 
-COMPILER.examples.append(_call_every_kernel)
+COMPILER.examples.append(_call_every_loop)
 
 
-def load_kernels(time_limit: float) -> None:
+def load_loops(time_limit: float) -> None:
     """Compile now if interpreting, or a wait for the compiler, could use up the time limit."""
     if time_limit < _AMPLE:
         COMPILER.compile_all()

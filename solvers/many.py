@@ -16,11 +16,10 @@ from ..core import (
     whole_number,
 )
 from ..problems import Problem
-from .auto import batch
+from .auto.dense import batch
 from .certificate import round_off_level
 from .confinement_warning import warn_if_changed
-from .options import Referee
-from .result import Status
+from .interface import Hooks, Status
 from .solve import solve
 
 _BLOCK = 2**20  # numbers in the data of one compiled call
@@ -187,7 +186,7 @@ def _one_by_one(family: _Family, rows: Array, tolerance: float, results: ManyRes
     for row in rows.tolist():
         try:
             problem = family.problem(row)
-            result = solve(problem, tolerance=tolerance, referee=Referee())  # which does not warn
+            result = solve(problem, tolerance=tolerance, referee=Hooks())  # hooks: no warning
         except ValueError as error:
             status, message = Status.FAILED, str(error)
         else:

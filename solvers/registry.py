@@ -8,14 +8,12 @@ from functools import partial
 from typing import Any
 
 from ..core import Registry, parse_spec, unknown
-from ..problems import Program
+from ..problems import Statement
 from . import peers
-from .auto import auto
-from .clock import Call, Clock
-from .options import Options
-from .paper import Method, drive, methods
-from .result import Result
-from .user_function import UserFunction
+from .auto.dense import auto
+from .interface import Call, Clock, Options, Result
+from .paper import Method, drive_factored, drive_stated, methods
+from .user import UserFunction
 
 _QPSOLVERS = "qpsolvers:"
 
@@ -26,15 +24,14 @@ class Solver:
     description: str
     origin: str  # "paper", "ours", "peer" or "plug-in"
     parameters: tuple[str, ...] = ()
-    first_order: bool = False
     packages: tuple[str, ...] = ()  # imported before the clock starts
     function: Callable[..., Any] | None = None
-    stepwise: bool = False  # it shows its iterates, so a referee can stop it
+    stepwise: bool = False  # it shows its iterates, so the harness can stop it
     takes_tolerance: bool = True
     takes_max_iterations: bool = True
     check: Callable[[dict[str, Any]], None] | None = None  # of parameters, if names do not suffice
     peer: peers.Peer | None = None
-    prepare_program: Callable[..., Call] | None = None  # as `prepare`, if it takes a QP as stated
+    prepare_stated: Callable[..., Call] | None = None  # as `prepare`, if it takes a QP as stated
     falls_back: bool = False  # it tries the other of those two, should one fail
     method: Method | None = None  # the iteration behind a first-order solver
 
@@ -42,17 +39,19 @@ class Solver:
     def outside(self) -> bool:
         return self.origin in ("peer", "plug-in")
 
+    @property
+    def first_order(self) -> bool:
+        return self.method is not None
+
     def takes_stated(self, parameters: dict[str, Any]) -> bool:
         """Whether it gets a QP or a sparse problem as it was stated, where that can be done."""
-        return self.prepare_program is not None and parameters.get("form") != "whitened"
+        return self.prepare_stated is not None and parameters.get("form") != "whitened"
 
     def takes_sparse(self, parameters: dict[str, Any]) -> bool:
         if self.peer is None:
-            return self.prepare_program is not None
-        return "sparse" in self.peer.storage and parameters.get("form", "best") in (
-            "best",
-            "sparse",
-        )
+            return self.prepare_stated is not None
+        may_be_sparse = parameters.get("form", "best") in ("best", "sparse")
+        return "sparse" in self.peer.storage and may_be_sparse
 
     @property
     def forms(self) -> tuple[str, ...]:
@@ -60,15 +59,15 @@ class Solver:
         return () if self.peer is None else self.peer.forms
 
 
-def exact(method: Callable[[Any, Options, Clock], Result]) -> Callable[..., Call]:
+def _without_iterates(method: Callable[[Any, Options, Clock], Result]) -> Callable[..., Call]:
     """`prepare` for a method of ours that shows no iterates."""
     return lambda form, options, clock, _: Call(partial(method, form, options, clock))
 
 
-def _auto_on_program(program: Program, options: Options, clock: Clock) -> Result:
-    from .sparse import solve_program
+def _auto_on_statement(statement: Statement, options: Options, clock: Clock) -> Result:
+    from .auto.sparse import solve_sparse
 
-    return solve_program(program, options, clock)
+    return solve_sparse(statement, options, clock)
 
 
 def function_solver(function: Callable[..., Any], description: str = "") -> Solver:
@@ -85,7 +84,7 @@ def function_solver(function: Callable[..., Any], description: str = "") -> Solv
         takes_tolerance="tolerance" in user.offered,
         takes_max_iterations=user.yields or "max_iterations" in user.offered,
         check=user.check,
-        prepare_program=user.prepare_program if user.takes_program else None,
+        prepare_stated=user.prepare_stated if user.takes_qp else None,
     )
 
 
@@ -160,11 +159,12 @@ def find_solver(
 def _method(name: str, method: Method, description: str, origin: str = "paper") -> None:
     parameters = tuple(inspect.signature(method).parameters)[2:]
 
-    def prepare(*arguments: Any, **given: Any) -> Call:
-        return Call(partial(drive, method, *arguments, **given))
+    def prepare(drive: Callable[..., Result], *arguments: Any, **given: Any) -> Call:
+        return Call(partial(drive, partial(method, **given), *arguments))
 
-    facts = {"first_order": True, "stepwise": True, "method": method, "prepare_program": prepare}
-    SOLVERS.add(name, Solver(prepare, description, origin, parameters, **facts))
+    factored, stated = partial(prepare, drive_factored), partial(prepare, drive_stated)
+    facts = {"stepwise": True, "method": method, "prepare_stated": stated}
+    SOLVERS.add(name, Solver(factored, description, origin, parameters, **facts))
 
 
 def peer_solver(peer: peers.Peer, description: str) -> Solver:
@@ -178,7 +178,7 @@ def peer_solver(peer: peers.Peer, description: str) -> Solver:
         takes_max_iterations=peer.takes_max_iterations,
         check=peer.check,
         peer=peer,
-        prepare_program=peer.prepare_program,
+        prepare_stated=peer.prepare_stated,
     )
 
 
@@ -189,10 +189,10 @@ def _peer(name: str, peer: peers.Peer, description: str) -> None:
 SOLVERS.add(
     "auto",
     Solver(
-        exact(auto),
+        _without_iterates(auto),
         "exact: our own if dense, and refined from a peer's answer if sparse or singular",
         "ours",
-        prepare_program=exact(_auto_on_program),
+        prepare_stated=_without_iterates(_auto_on_statement),
         falls_back=True,
     ),
 )

@@ -18,18 +18,27 @@ from ..core import (
     relative_tolerance,
     whole_number,
 )
-from ..problems import DENSE_LIMIT, Problem, UnsupportedProblemError
-from .auto import batch
-from .clock import Call, Clock, now
+from ..problems import Problem
 from .confinement_warning import warn_if_changed
-from .loading import load_kernels, load_packages
-from .options import NO_CALLBACK, NO_ITERATION_LIMIT, PAPER_THRESHOLD, Monitor, Options, Referee
-from .pipeline import Pipeline
+from .interface import (
+    NO_CALLBACK,
+    NO_ITERATION_LIMIT,
+    PAPER_THRESHOLD,
+    Call,
+    Clock,
+    Hooks,
+    Monitor,
+    Options,
+    Result,
+    Status,
+    explained,
+    now,
+)
+from .loading import load_packages
 from .registry import SOLVERS, Solver, find_solver
-from .result import Result, Status, explained
+from .route import Route, require_a_fair_size, solve_if_small
 
 _NO_LIMIT = (None, math.inf)
-_SMALL = 2e6  # roughly the flops of factoring A and whitening B
 
 
 def solve(
@@ -42,7 +51,7 @@ def solve(
     warm_start: Result | Array | None = None,
     stop: str = "certificate",
     callback: Callable[[int, Array], None] | None = None,
-    referee: Referee | None = None,
+    referee: Hooks | None = None,
     **parameters: Any,
 ) -> Result:
     """Minimise |Ac - f|² / 2 subject to Bc >= b, or solve a `QuadraticProgram`.
@@ -64,7 +73,7 @@ def solve(
     callback : function, optional
         First-order methods and generators call `callback(step, coefficients)` at every step.
     referee : optional
-        How the harness stops an iteration at the tolerance.
+        The harness's hooks into a solve. It is not for other callers.
     **parameters
         The solver's own.
 
@@ -88,10 +97,8 @@ def solve(
     allowed = math.inf if time_limit in _NO_LIMIT else positive_number("time_limit", time_limit)
     tried = 0.0
     nothing_special = max_iterations is warm_start is callback is None and stop == "certificate"
-    if solver == "auto" and nothing_special and not parameters and _is_small(problem):
-        if time_limit is not None:
-            load_kernels(allowed)
-        result = batch.solve_one(*problem.dense_arrays(), tolerance)
+    if solver == "auto" and nothing_special and not parameters:
+        result = solve_if_small(problem, tolerance, time_limit)
         tried = now() - started
         if result is not None and tried <= allowed:
             result.solve_seconds = tried
@@ -102,13 +109,11 @@ def solve(
         raise ValueError(NO_CALLBACK)
     clock = Clock(allowed, referee and referee.countdown)
     clock.charge(tried)
-    pipeline = Pipeline(entry, parameters, clock, referee or Referee())
-    result = _timed_call(problem, pipeline, options, Monitor(callback)).result()
+    route = Route(entry, parameters, clock, referee or Hooks())
+    result = _timed_call(problem, route, options, Monitor(callback)).result()
     finished = result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
-    if finished and referee is None and pipeline.form is not None:
-        warn_if_changed(
-            problem, pipeline.form, allowed, by_auto=result if solver == "auto" else None
-        )
+    if finished and referee is None and route.form is not None:
+        warn_if_changed(problem, route.form, allowed, by_auto=result if solver == "auto" else None)
     return result
 
 
@@ -118,7 +123,7 @@ def prepare_solve(
     tolerance: float,
     time_limit: float,
     max_iterations: int | None,
-    referee: Referee,
+    hooks: Hooks,
 ) -> Call:
     """`solve` in two parts, so that the harness can run several calls with nothing in between.
 
@@ -126,15 +131,11 @@ def prepare_solve(
     """
     entry, parameters = _solver(solver, {})
     problem.prepare()
-    if problem.sparse and problem.shape[1] > DENSE_LIMIT and not entry.takes_sparse(parameters):
-        raise UnsupportedProblemError(
-            f"it takes only dense matrices, and the problem has {problem.shape[1]:,} variables, "
-            f"over the size limit of {DENSE_LIMIT:,} for those"
-        )
+    require_a_fair_size(problem, entry, parameters)
     if entry.outside:
         options = _options(entry, tolerance, max_iterations, "certificate", None, 0)
-        pipeline = Pipeline(entry, parameters, Clock(time_limit, referee.countdown), referee)
-        return _timed_call(problem, pipeline, options, Monitor())
+        route = Route(entry, parameters, Clock(time_limit, hooks.countdown), hooks)
+        return _timed_call(problem, route, options, Monitor())
     from_arrays = problem.from_arrays()
 
     def run() -> Result:
@@ -142,7 +143,7 @@ def prepare_solve(
         stated = from_arrays()
         checking = time.perf_counter() - started
         result = solve(
-            stated, solver, tolerance, time_limit, max_iterations=max_iterations, referee=referee
+            stated, solver, tolerance, time_limit, max_iterations=max_iterations, referee=hooks
         )
         result.setup_seconds += checking
         return result
@@ -150,14 +151,8 @@ def prepare_solve(
     return Call(run)
 
 
-def _is_small(problem: Problem) -> bool:
-    """Whether Python's overhead and the calls to BLAS would outweigh the arithmetic."""
-    K, N, C = problem.shape
-    return N <= K and (4 * K + C) * N * N <= _SMALL and not problem.ridge and problem.dense_first
-
-
-def _timed_call(problem: Problem, pipeline: Pipeline, options: Options, monitor: Monitor) -> Call:
-    entry, prepare = pipeline.solver, partial(pipeline.prepare, problem, options, monitor)
+def _timed_call(problem: Problem, route: Route, options: Options, monitor: Monitor) -> Call:
+    entry, prepare = route.solver, partial(route.prepare, problem, options, monitor)
     load_packages(entry.packages)
     own_threads = entry.function is not None  # a user's function sees to them itself
     threads = nullcontext() if own_threads else limit_threads_unless(problem.least_flops())
@@ -168,10 +163,10 @@ def _timed_call(problem: Problem, pipeline: Pipeline, options: Options, monitor:
             return work()
 
     if entry.outside:
-        run, read = pipeline.clock.timed(within_threads(prepare))
+        run, read = route.clock.timed(within_threads(prepare))
         call = Call(partial(within_threads, run), read)
     else:
-        call = pipeline.clock.timed(Call(partial(within_threads, lambda: prepare().result())))
+        call = route.clock.timed(Call(partial(within_threads, lambda: prepare().result())))
     return call.then(lambda result: explained(result, problem.b))
 
 

@@ -10,7 +10,7 @@ from posipoly.fitting import fit
 from posipoly.harness.results import duration
 from posipoly.problems import Problem, get_problem
 from posipoly.solvers import solve
-from posipoly.solvers.paper.dual import Dual
+from posipoly.solvers.paper.dense_dual import DenseDual
 
 from .peers import PLANAR, reduced
 from .timing import Race, head, interleaved, rates, row, seconds
@@ -36,7 +36,7 @@ def peak_memory(name: str, solver: str = "auto") -> float:
 def screening(_: Race, name: str = "gaussian-10d-n5:basis=classical,C=12000") -> None:
     """A whole run of r-FISTA to a certificate, against the two products of a step on all rows."""
     problem = reduced(name)
-    W, ones = Dual(problem.canonical()).W, np.ones(problem.shape[2])
+    W, ones = DenseDual(problem.canonical()).W, np.ones(problem.shape[2])
     before = interleaved([lambda: W @ (ones @ W)], 20)
     result = solve(problem, "r-fista", max_iterations=10**6)
     assert result.status == "solved"

@@ -11,7 +11,7 @@ from scipy.linalg import blas
 from threadpoolctl import threadpool_limits
 
 from posipoly.harness.judging import Judge
-from posipoly.harness.workers import Job, Limits, Runner, contender
+from posipoly.harness.workers import Job, Limits, Runner, solver_spec
 from posipoly.problems import Problem
 
 TOLERANCE, PEER_TOLERANCE = 1e-9, 1e-6  # that our answers, and a peer's, must meet
@@ -30,7 +30,7 @@ class Race:
         self._runner.close()
 
     def _row(self, judge: Judge, solver: str, limit: float, threads: int) -> dict:
-        job = Job(contender(solver), judge.problem, TOLERANCE, Limits(limit, threads=threads))
+        job = Job(solver_spec(solver), judge.problem, TOLERANCE, Limits(limit, threads=threads))
         outcome, ours = self._runner.run(job), solver in ("auto", "r-fista")
         with threadpool_limits(1):
             return judge.rows(solver, outcome, (TOLERANCE if ours else PEER_TOLERANCE,))[0]

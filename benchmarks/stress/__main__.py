@@ -10,6 +10,7 @@ by less than 1e-13 of its data.
 import argparse
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from threadpoolctl import threadpool_limits
 
@@ -24,6 +25,14 @@ FAMILIES = {
 _WRONG = ("wrongly solved", "wrongly infeasible", "wrongly unbounded")
 _OF_AUTO = ("right", "failed", *_WRONG, "inaccurate")
 _OF_UNPLANTED = ("marginal", "no reference", "wrong reference", "right answer refused")
+
+
+def _outcome(family: str, seed: int) -> tuple[str, ...]:
+    try:
+        return FAMILIES[family](seed)
+    except Exception as error:
+        error.add_note(f"in the family {family}, at the seed {seed}")
+        raise
 
 
 def _show(family: str, found: dict[int, tuple[str, ...]]) -> None:
@@ -49,7 +58,8 @@ def main() -> int:
     seeds, seen = range(arguments.first, arguments.first + arguments.count), set()
     with ProcessPoolExecutor(arguments.jobs, initializer=threadpool_limits, initargs=(1,)) as pool:
         for family in arguments.family or FAMILIES:
-            found = dict(zip(seeds, pool.map(FAMILIES[family], seeds, chunksize=100), strict=True))
+            outcomes = pool.map(partial(_outcome, family), seeds, chunksize=100)
+            found = dict(zip(seeds, outcomes, strict=True))
             _show(family, found)
             seen.update(*found.values())
     return int(not seen.isdisjoint([*_WRONG, "wrong reference"]))

@@ -43,7 +43,7 @@ class _Timed:
 
     def shortest_of_a_peer(self, name: str, peer: str) -> None:
         """Converting its data is off the clock, so the calls are prepared as the harness does."""
-        terms, times = (problem(name), peer, 1e-9, 60.0, None, solvers.Referee()), []
+        terms, times = (problem(name), peer, 1e-9, 60.0, None, solvers.Hooks()), []
         enough = time.perf_counter() + _SAMPLE_SECONDS
         while time.perf_counter() < enough:
             calls = [solvers.prepare_solve(*terms) for _ in range(15)]

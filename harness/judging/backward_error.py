@@ -14,8 +14,8 @@ import math
 import numpy as np
 
 from ...core import Array, Matrix
+from ...problems import Statement
 from .residuals import Evaluator, Exact, Multiplier, Residuals
-from .statement import Statement
 
 
 def ratio(top: Array | float, bottom: Array | float) -> Array:

@@ -7,23 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Array, TooLargeError, row_norms
-from ...problems import Problem, UnsupportedProblemError
+from ...problems import Statement, UnsupportedProblemError
 from ...problems.canonical import FactoredProblem
 from ...problems.planted import Planted
 from ...solvers import (
     Clock,
-    Referee,
+    Hooks,
     Result,
     Status,
+    exact_normal_equations,
     fits_exact_arithmetic,
-    normal_equations,
     solve,
     solve_exactly,
-    solve_form,
+    solve_factored,
 )
 from .residuals import Exact
 from .settings import ROUND_OFF, SECONDS, SMALLEST_SHARE
-from .statement import Statement
+from .views import View
 
 _TOLERANCE = ROUND_OFF / SMALLEST_SHARE  # so that round-off in an objective's terms is within it
 _PEERS = ("piqp", "clarabel")
@@ -39,25 +39,22 @@ class Candidate(NamedTuple):
     ray: Array | None = None
 
 
-def candidates(problem: Problem, form: FactoredProblem | None) -> Iterator[Candidate]:
-    """A planted answer, `auto`'s and the peers'. `form` is None except for dense least squares."""
-    restrict = (lambda x: x) if form is None else form.restrict
+def candidates(view: View) -> Iterator[Candidate]:
+    """A planted answer, `auto`'s and the peers'."""
+    problem, restrict = view.problem, view.restrict
     if isinstance(problem, Planted):
         status = Status.INFEASIBLE if problem.optimum is None else Status.SOLVED
         c = np.zeros(problem.shape[1]) if problem.optimum is None else problem.optimum
         yield Candidate("planted", status, restrict(c), problem.multipliers)
-    if form is None:
-        yield _candidate("auto", solve(problem, "auto", _TOLERANCE, SECONDS, referee=Referee()))
-    else:
-        found = solve_form(form, _TOLERANCE, SECONDS)
-        rows = np.flatnonzero(() if found.multipliers is None else found.multipliers)
-        zero_row = found.status is Status.INFEASIBLE and len(rows) == 1
-        yield _candidate(f"row {rows[0]} is zero" if zero_row else "auto", found)
-    if form is not None and form.projection is not None:
-        yield _with_rows_that_give_way(form)
+    found = view.solved_by_auto(_TOLERANCE)
+    rows = np.flatnonzero(() if found.multipliers is None else found.multipliers)
+    zero_row = found.status is Status.INFEASIBLE and len(rows) == 1
+    yield _candidate(f"row {rows[0]} is zero" if zero_row else "auto", found)
+    if view.projection is not None:
+        yield _with_rows_that_give_way(view.form)
     for peer in _PEERS:
         try:
-            found = solve(problem, peer, _TOLERANCE, SECONDS, referee=Referee())
+            found = solve(problem, peer, _TOLERANCE, SECONDS, referee=Hooks())
         except (UnsupportedProblemError, TooLargeError, ValueError, RuntimeError):
             continue  # a peer that refuses the data has no answer
         yield _candidate(peer, replace(found, coefficients=restrict(found.coefficients)))
@@ -74,7 +71,7 @@ def _with_rows_that_give_way(form: FactoredProblem) -> Candidate:
     lengths = row_norms(form.projection.B)
     size = np.abs(form.b[lengths > 0] / lengths[lengths > 0]).max(initial=0.0)
     relaxed = replace(form, b=form.b - form.projection.error * lengths * size, projection=None)
-    return _candidate("auto", solve_form(relaxed, _TOLERANCE, SECONDS))
+    return _candidate("auto", solve_factored(relaxed, _TOLERANCE, SECONDS))
 
 
 class ExactAnswer(NamedTuple):
@@ -90,7 +87,7 @@ def exact_answer(statement: Statement, work: float) -> ExactAnswer | None:
         return None
     P, q = statement.P, statement.q
     if len(statement.f):
-        P, q = normal_equations(statement.A, statement.f, P.diagonal().max())
+        P, q = exact_normal_equations(statement.A, statement.f, P.diagonal().max())
     found = solve_exactly(P, q, *statement.rows.inequalities(), Clock(SECONDS).start(), work)
     if found is None:
         return None

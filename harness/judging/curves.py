@@ -9,6 +9,7 @@ from ...solvers import Acceptance
 from .measures import Measures, share
 from .settings import CURVE_SPACING, SMALLEST_SHARE
 from .truth import Truth
+from .views import view_of
 
 CURVE_COLUMNS = ("step", "seconds", "error", "violation", "coefficient_error")
 Curve = dict[str, list]  # by column
@@ -26,7 +27,7 @@ class StoppingRule:
         self._due = 0
 
     def __call__(self, form: FactoredProblem | None) -> Acceptance:
-        self._measures = Measures(self.problem, self.truth, form).of_iterates()
+        self._measures = Measures(view_of(self.problem, form), self.truth).of_iterates()
         return self._accepts
 
     def _point(self, step: int, seconds: float, c: Array, error: float) -> tuple[float, ...]:

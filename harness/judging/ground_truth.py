@@ -1,14 +1,13 @@
 """`ground_truth`: a problem's reference, from the cache if it has been made before."""
 
 from decimal import Decimal
-from functools import cache
 
-from ...problems import Problem, QuadraticProgram
-from ...problems.planted import Planted
+from ...problems import Problem
 from ...solvers import warn_if_changed
 from ..results import cache_folder, digest, load_arrays, save_arrays, source_digest
 from .reference import make_reference
 from .truth import NoGroundTruthError, Truth
+from .views import view_of
 
 
 def ground_truth(problem: Problem) -> Truth:
@@ -38,19 +37,17 @@ def ground_truth(problem: Problem) -> Truth:
     >>> print(truth.coefficients, round(truth.objective, 20))
     [0.66666667] 1.00000000000000000000
     """
-    kind = isinstance(problem, Planted), isinstance(problem, QuadraticProgram)
-    key = digest(
-        problem.fingerprint(), kind, source_digest("core", "problems", "solvers", "harness")
-    )
-    path, form = cache_folder() / "truth" / f"{key}.npz", cache(problem.canonical)
+    code = source_digest("core", "problems", "solvers", "harness")
+    key = digest(problem.fingerprint(), type(problem).__name__, code)
+    path, view = cache_folder() / "truth" / f"{key}.npz", view_of(problem)
     if (saved := load_arrays(path)) is not None:
         objective = saved.pop("objective")
         truth = Truth(**saved, objective=Decimal(objective) if objective else None)
-    elif (truth := make_reference(problem, form)) is not None:
+    elif (truth := make_reference(problem, view)) is not None:
         objective = "" if truth.objective is None else str(truth.objective)
         save_arrays(path, vars(truth) | {"objective": objective})
     else:
         raise NoGroundTruthError(f"no answer to {problem.name} passed the check of a reference")
-    if problem.confine is None and problem.program() is None:
-        warn_if_changed(problem, form())
+    if problem.confine is None and view.factored:
+        warn_if_changed(problem, view.form)
     return truth

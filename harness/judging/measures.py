@@ -1,8 +1,6 @@
 """What is measured of a solver's answer.
 
-Least squares has one fit, so its error is the distance from that. A QP may have many optima, so its
-error is that of its objective. Sizes come from the optimum, so that a huge answer cannot make its
-own faults look small.
+Sizes come from the optimum, so that a huge answer cannot make its own faults look small.
 """
 
 import math
@@ -12,45 +10,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Array, matvec, norm
-from ...problems import Problem, QuadraticProgram
 from ...problems.canonical import FactoredProblem
 from .backward_error import largest, ratio
 from .residuals import Evaluator, Exact
 from .settings import SMALLEST_SHARE
 from .sizes import Sizes, sizes_at
-from .statement import Statement, statement
 from .truth import Truth
+from .views import View
 
 
 class Violation(NamedTuple):
     relative: float
-    words: str = ""  # which row, and by how much
+    text: str = ""  # which row, and by how much
 
 
 class Measures:
-    """Of answers to one problem. `form` is its factored form, if that is at hand."""
+    """Of answers to one problem."""
 
-    def __init__(
-        self, problem: Problem, truth: Truth | None, form: FactoredProblem | None = None
-    ) -> None:
-        self.problem, self.truth = problem, truth if truth and truth.has_optimum else None
-        self._given_form, self._is_program = form, isinstance(problem, QuadraticProgram)
-
-    @cached_property
-    def has_program(self) -> bool:
-        """It has none if it must be factored as dense least squares."""
-        return self._is_program or self.problem.program() is not None
-
-    @cached_property
-    def _form(self) -> FactoredProblem | None:
-        return None if self.has_program else self._given_form or self.problem.canonical()
-
-    @cached_property
-    def _statement(self) -> Statement:
-        return statement(self.problem, self._form)
-
-    def _restricted(self, c: Array) -> Array:
-        return c if self._form is None else self._form.restrict(c)
+    def __init__(self, view: View, truth: Truth | None) -> None:
+        self.view, self.problem = view, view.problem
+        self.truth = truth if truth and truth.has_optimum else None
 
     @cached_property
     def _sizes(self) -> Sizes:
@@ -59,59 +38,41 @@ class Measures:
         The variables of a reduced problem are coordinates that have no units of their own, so
         lengths take the place of terms.
         """
-        n, truth = len(self._statement.q), self.truth
-        if self._form is None or not self._form.reduced:
-            return sizes_at(self._statement, truth.coefficients if truth else np.zeros(n))
-        size = truth.size if truth else norm(sizes_at(self._statement, np.zeros(n)).variables)
+        n, truth = len(self.view.statement.q), self.truth
+        if not self.view.reduced:
+            return sizes_at(self.view.statement, truth.coefficients if truth else np.zeros(n))
+        size = truth.size if truth else norm(sizes_at(self.view.statement, np.zeros(n)).variables)
         objective = truth.scale * truth.scale if truth else 0.0
         rows = self.problem.row_lengths() * size + np.abs(self.problem.b)
         return Sizes(np.full(n, size), rows, np.full(n, objective), objective)
 
-    @property
-    def optimality(self) -> str:
-        if self._form is not None:
-            return "λ >= 0 and A'(Ac - f) = B'λ"
-        return "Px + q + A'y = 0, and y > 0 only at an upper side and y < 0 only at a lower one"
-
-    @property
-    def in_rounds(self) -> bool:
-        """Whether solvers get a series of proximal problems, whose multipliers are their own."""
-        return self.problem.confine is False and bool(self._form and self._form.proximal)
-
     def error(self, c: Array) -> float:
-        """It is formed from c - c*, so that nothing cancels."""
         assert self.truth is not None
-        optimum, problem = self.truth.coefficients, self.problem
-        step = c - optimum
-        if self._is_program:
-            distance = abs(step @ (self._statement.P @ (optimum + step / 2) + self._statement.q))
-        else:
-            distance = math.hypot(norm(problem.fitted(step)), math.sqrt(problem.ridge) * norm(step))
-        return share(distance, self.truth.scale)
+        return share(self.view.distance(c, self.truth.coefficients), self.truth.scale)
 
     def violation(self, c: Array) -> Violation:
         shortfalls = np.maximum(-self.problem.slack(c), 0.0)
         if not shortfalls.any():
             return Violation(0.0)
         shares = ratio(shortfalls, self._sizes.rows)
-        worst, rows = int(shares.argmax()), self._statement.rows
+        worst, rows = int(shares.argmax()), self.view.statement.rows
         row = np.argmax((rows.lower_rows == worst) | (rows.upper_rows == worst))
-        fault = "l <= Ax <= u is broken" if self._form is None else "Bc >= b falls short"
-        return Violation(float(shares[worst]), f"row {row} of {fault} by {shortfalls[worst]:.3g}")
+        text = f"row {row} of {self.view.violation} by {shortfalls[worst]:.3g}"
+        return Violation(float(shares[worst]), text)
 
     def dual_error(self, c: Array, multipliers: Array) -> float:
         """Stationarity, sign and complementarity, by what they could do to the objective."""
         assert self.truth is not None
-        if self.in_rounds:
+        if self.view.in_rounds:
             return math.nan
-        data, sizes, x = self._statement, self._sizes, self._restricted(c)
+        data, sizes, x = self.view.statement, self._sizes, self.view.restrict(c)
         if not (sizes.objective or len(data.f)):  # with no objective, any y is only noise
             return 0.0
         G, lower, upper = data.rows[:3]
         y = data.rows.signed(multipliers)
         y = np.where(np.isfinite(np.where(y > 0, upper, lower)), y, 0.0)  # an absent side has none
         gradient = (data.A @ x - data.f) @ data.A + data.P @ x + data.q + y @ G
-        terms = data.gradient_terms(self._restricted(self.truth.coefficients), y)
+        terms = data.gradient_terms(self.view.restrict(self.truth.coefficients), y)
         distances = np.where(y != 0, np.where(y > 0, upper, lower) - G @ x, 0.0)
         unit = sizes.variables.max(initial=0.0)  # so that no product of two sizes overflows
         work = sizes.variables / unit @ terms + (sizes.objective + sizes.at_rest) / unit
@@ -122,13 +83,13 @@ class Measures:
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        return Evaluator(self._statement)
+        return Evaluator(self.view.statement)
 
     def absolute_residuals(self, x: Array, multipliers: Array | None) -> dict[str, float]:
         """qpbenchmark's, for a QP. Each is the largest entry of its vector."""
-        if not self._is_program:
+        if not self.view.has_qpbenchmark_residuals:
             return {}
-        rows = self._statement.rows
+        rows = self.view.statement.rows
         usable = multipliers is not None and np.isfinite(multipliers).all()
         y = rows.signed(multipliers if multipliers is not None and usable else np.zeros(rows.size))
         point = Exact.of(x), Exact.of(y)
@@ -143,7 +104,7 @@ class Measures:
 
     def farkas_error(self, y: Array) -> float:
         """The miss of y >= 0 and B'y = 0, at the variables' sizes. Infinite unless b'y > 0."""
-        (B, b), usual = self._statement.rows.inequalities(), self._sizes.variables
+        (B, b), usual = self.view.statement.rows.inequalities(), self._sizes.variables
         y = y / np.abs(y).max(initial=0.0)
         kept, weights = np.maximum(y, 0.0), abs(B) @ usual + np.maximum(b, 0.0)
         if not kept @ b > 0:
@@ -152,7 +113,7 @@ class Measures:
 
     def ray_error(self, d: Array) -> float:
         """The miss of Pd = 0 and Bd >= 0, at the variables' sizes. Infinite unless q'd < 0."""
-        data, usual = self._statement, self._sizes.variables
+        data, usual = self.view.statement, self._sizes.variables
         if not data.q @ d < 0:
             return math.inf
         B, reach = data.rows.inequalities()[0], usual * np.abs(d / usual).max()
@@ -163,9 +124,9 @@ class Measures:
 
     def remark_on_scale(self) -> str:
         """What to add to a finding on the data as given, if their sizes may be its cause."""
-        if (form := self._form) is None:
+        if not self.view.factored:
             return ""
-        rows, remarks = self.problem.row_lengths(), []
+        form, rows, remarks = self.view.form, self.problem.row_lengths(), []
         size = norm(form.f) or np.abs(form.b).max(initial=0.0) or 1.0
         if not SMALLEST_SHARE < size < 1 / SMALLEST_SHARE:
             remarks.append(f"the data were of size {_decade(size)}")
@@ -180,7 +141,7 @@ class Measures:
     def of_iterates(self) -> "Measures | _InForm":
         """For a solver's iterates, which are in the variables of the form if there is one."""
         assert self.truth is not None
-        return self if self._form is None else _InForm(self._form, self.truth, self._sizes.rows)
+        return _InForm(self.view.form, self.truth, self._sizes.rows) if self.view.factored else self
 
     @property
     def optimum(self) -> Array:

@@ -1,56 +1,44 @@
 """Refine one candidate after another until one passes the check, and make a Truth of it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
 from decimal import Context
-from functools import cache, cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from ...core import Array, norm
-from ...problems import Problem, QuadraticProgram
+from ...problems import Problem, Statement
 from ...problems.canonical import FactoredProblem
 from ...solvers import BRIEF_WORK, Status
-from . import backward_error, resolution
+from . import backward_error
 from .backward_error import kkt_errors, largest, misses, of_optimum, ratio
 from .candidates import Candidate, candidates, exact_answer
-from .refinement import Corrector, DenseCorrector, SparseCorrector, refined_optimum, refined_proof
+from .refinement import SparseCorrector, refined_optimum, refined_proof
 from .residuals import Evaluator, Exact
 from .settings import EXACT_WORK, REFINED, ROUND_OFF, SMALLEST_SHARE
 from .sizes import sizes_at
-from .statement import statement
 from .truth import Truth
+from .views import View, view_of
 
 _DIGITS = Context(prec=34)  # those of a quadruple, which are more than refinement asks for
 _NOTHING = np.zeros(0)
 
 
-def make_reference(
-    problem: Problem, canonical: Callable[[], FactoredProblem] | None = None
-) -> Truth | None:
-    """None if no answer passes. `canonical` gives the factored problem, if that is at hand."""
-    prover = _Prover(problem, canonical or cache(problem.canonical))
+def make_reference(problem: Problem, view: View | None = None) -> Truth | None:
+    """None if no answer passes."""
+    prover = _Prover(view or view_of(problem))
     with np.errstate(all="ignore"):
-        for candidate in candidates(problem, prover.form):
+        for candidate in candidates(prover.view):
             if (truth := prover.proved(candidate)) is not None:
                 return prover.sharpened(truth)
         return prover.by_exact_arithmetic(EXACT_WORK)
 
 
 class _Prover:
-    def __init__(self, problem: Problem, canonical: Callable[[], FactoredProblem]) -> None:
-        self.problem, self.canonical, self.program = problem, canonical, problem.program()
-        self.form = canonical() if self.program is None else None
-        self.statement = statement(problem, self.form)
-        self.rows, self.evaluator = self.statement.rows, Evaluator(self.statement)
-        self.projection = None if self.form is None else self.form.projection
-
-    @cached_property
-    def _corrector(self) -> Corrector:
-        if self.program is None or self.problem.dense_first:
-            return DenseCorrector(self.statement, self.canonical())
-        return SparseCorrector(self.program)
+    def __init__(self, view: View) -> None:
+        self.view, self.problem, self.projection = view, view.problem, view.projection
+        self.statement, self.rows = view.statement, view.statement.rows
+        self.evaluator = Evaluator(view.statement)
 
     def proved(self, candidate: Candidate) -> Truth | None:
         source, status, x, multipliers, ray = candidate
@@ -68,7 +56,7 @@ class _Prover:
         Its answer is not taken if it hangs on the round-off in the data, as where that has closed
         a ray. The terms of its Lagrangian are then as many times too large.
         """
-        full_rank = self.form is None or not (self.form.reduced or self.form.proximal)
+        full_rank = not (self.view.reduced or self.view.in_rounds)
         stalled = truth.has_optimum and truth.residual > REFINED and truth.coefficients.any()
         exact = self.by_exact_arithmetic(BRIEF_WORK) if stalled and full_rank else None
         if exact is None or not exact.has_optimum or exact.residual > truth.residual:
@@ -93,14 +81,13 @@ class _Prover:
 
     def _refined_optimum(self, source: str, start: Array, multipliers: Array) -> Truth | None:
         x, y, zero = Exact.of(start), Exact.of(multipliers), Exact.of(0 * start)
-        if self.form is not None and norm(self.statement.A @ start) <= ROUND_OFF * norm(
-            self.form.f
-        ):
+        A, f = self.statement.A, self.statement.f
+        if self.view.factored and norm(A @ start) <= ROUND_OFF * norm(f):
             # A fit is judged relative to itself, so it must not be one that is only round-off.
             error = of_optimum(self.evaluator, zero, y)
             if REFINED < error <= ROUND_OFF:
                 return self._optimum(source, zero, y, error)
-        x, y, error, obstacle = refined_optimum(self.evaluator, self._corrector, x, y)
+        x, y, error, obstacle = refined_optimum(self.evaluator, self.view.corrector, x, y)
         if error <= ROUND_OFF:
             return self._optimum(source, x, y, error, error if obstacle else 0.0)
         allowed = ROUND_OFF + (self.projection.error / SMALLEST_SHARE if self.projection else 0.0)
@@ -131,18 +118,12 @@ class _Prover:
     def _optimum(
         self, source: str, x: Exact, y: Exact, error: float, distance: float = 0.0
     ) -> Truth | None:
-        w, form, value = x.rounded, self.form, self.evaluator.lagrangian(x, y)
-        c, sizes = w if form is None else form.lift(w), partial(sizes_at, self.statement, w)
-        if isinstance(self.problem, QuadraticProgram):
-            scales = resolution.of_program(self.statement, sizes(), w, y.rounded)
-            value = -value if self.problem.maximise else value
-        else:
-            scales = resolution.of_least_squares(self.statement, form, sizes, w, y.rounded)
-        if form is not None and form.reduced:
-            if (
-                not (mismatch := self._mismatch(form, w, c))
-                <= ROUND_OFF / SMALLEST_SHARE * form.condition
-            ):
+        w, value = x.rounded, self.evaluator.lagrangian(x, y)
+        c, scales = self.view.lift(w), self.view.scales(w, y.rounded)
+        value = -value if getattr(self.problem, "maximise", False) else value
+        if self.view.reduced:
+            mismatch = self._mismatch(self.view.form, w, c)
+            if not mismatch <= ROUND_OFF / SMALLEST_SHARE * self.view.form.condition:
                 return None
             distance = max(distance, mismatch)
         objective = _DIGITS.divide(value.numerator, value.denominator)
@@ -185,18 +166,14 @@ class _Prover:
         return Truth(False, _NOTHING, y.rounded, source, error) if error <= ROUND_OFF else None
 
     def _refined_ray(self, source: str, x: Array, d: Array) -> Truth | None:
-        if not (np.isfinite(x).all() and np.isfinite(d).all()):
+        if len(self.statement.f) or not np.isfinite([x, d]).all():  # least squares has no ray
             return None
         P, q, B = self.statement.P, self.statement.q, self.rows.inequalities()[0]
         ray, _ = refined_proof(P, B, d, partial(backward_error.of_ray, P, q, B))
-        point = Exact.of(x)
-        if self.program is not None:  # a feasible point is an optimum where nothing has a cost
-            free = {"P": 0 * P, "q": 0 * q}
-            evaluator = Evaluator(replace(self.statement, **free))
-            corrector = SparseCorrector(self.program._replace(**free, definite=False))
-            point = refined_optimum(
-                evaluator, corrector, point, Exact.of(np.zeros(len(self.rows.lower)))
-            ).x
+        # A feasible point is an optimum where nothing has a cost.
+        free = Statement.quadratic(0 * P, 0 * q, 0.0, self.rows)
+        start = Exact.of(x), Exact.of(np.zeros(len(self.rows.lower)))
+        point = refined_optimum(Evaluator(free), SparseCorrector(free), *start).x
         return self._unbounded(source, point, ray)
 
     def _unbounded(self, source: str, x: Exact, d: Exact) -> Truth | None:

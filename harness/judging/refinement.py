@@ -15,13 +15,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Array, Matrix, by_rows, dense, scaled_row_norms, stack_rows, unit_rows
-from ...problems import Program, two_sided_rows
+from ...problems import Statement, two_sided_rows
 from ...problems.canonical import FactoredProblem
-from ...solvers import Status, relative_correction, solve_form, solve_program
+from ...solvers import (
+    Clock,
+    KKTSystem,
+    Options,
+    Result,
+    Status,
+    relative_correction,
+    solve_factored,
+)
 from .backward_error import largest, misses, of_optimum
 from .residuals import Evaluator, Exact, Multiplier, Residuals
 from .settings import FAR, REFINED, ROUND_OFF, ROUNDS, SECONDS
-from .statement import Statement
 
 
 class Correction(NamedTuple):
@@ -49,7 +56,9 @@ class DenseCorrector:
         B, b = np.vstack([self.G[below], -self.G[above]]), np.append(lower[below], -upper[above])
         R, g = np.ascontiguousarray(self.form.R), -self.form.whiten(gradient)
         plain = dict.fromkeys(("projection", "proximal", "constant"))
-        found = solve_form(replace(self.form, A=R, f=g, g=g, B=B, b=b, **plain), 1 / FAR, SECONDS)
+        found = solve_factored(
+            replace(self.form, A=R, f=g, g=g, B=B, b=b, **plain), 1 / FAR, SECONDS
+        )
         y = np.zeros(len(lower))
         if found.multipliers is not None:
             y[above] += found.multipliers[len(below) :]
@@ -60,25 +69,28 @@ class DenseCorrector:
 class SparseCorrector:
     """Solves corrections by `auto`'s sparse route, which first tries the rows that are held."""
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
+    def __init__(self, qp: Statement) -> None:
+        self.qp = qp
 
     @cached_property
     def units(self) -> tuple[Array, Array]:
-        from ...solvers.sparse import KKTSystem
-
-        system = KKTSystem(self.program)
+        system = KKTSystem(self.qp)
         units = system.units / system.unit
         return units[: system.n], units[system.n :]
 
     def __call__(self, gradient: Array, lower: Array, upper: Array) -> Correction:
         near, y = np.isfinite(lower) | np.isfinite(upper), np.zeros(len(lower))
-        rows = two_sided_rows(self.program.rows.G[near], lower[near], upper[near])
-        program = self.program._replace(q=gradient, r=0.0, rows=rows)
-        found = solve_program(program, 1 / FAR, SECONDS, warm_start=np.zeros(rows.size))
+        rows = two_sided_rows(self.qp.rows.G[near], lower[near], upper[near])
+        found = _solved(replace(self.qp, q=gradient, r=0.0, rows=rows), np.zeros(rows.size))
         if found.multipliers is not None:
             y[near] = rows.signed(found.multipliers)
         return Correction(found.status, found.coefficients if found.ray is None else found.ray, y)
+
+
+def _solved(qp: Statement, warm_start: Array | None = None) -> Result:
+    from ...solvers.auto.sparse import solve_sparse
+
+    return solve_sparse(qp, Options(1 / FAR, warm_start=warm_start), Clock(SECONDS).start())
 
 
 Corrector = DenseCorrector | SparseCorrector
@@ -157,7 +169,7 @@ def _exchange(G: Matrix, lower: Array, upper: Array, y: Array) -> Correction:
     bounds = np.where(prices > 0, 0.0, -np.inf), np.full(len(prices), np.inf)
     both = hstack([by_rows(G), slacks], format="csr")[near]
     rows = two_sided_rows(both, lower[near], upper[near], bounds=bounds)
-    found = solve_program(Program(by_rows((len(prices),) * 2), prices, 0.0, rows), 1 / FAR, SECONDS)
+    found = _solved(Statement.quadratic(by_rows((len(prices),) * 2), prices, 0.0, rows))
     change = np.zeros(len(y))
     if found.multipliers is not None:
         change[near] = rows.signed(found.multipliers)[: np.count_nonzero(near)]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import EPS, Array, Matrix, by_rows, is_sparse
+from ...problems import Statement
 from .settings import EXACT_ENTRIES, ROUND_OFF
-from .statement import Statement
 
 _BITS = np.finfo(float).nmant + 1
 _BLOCK = int(ROUND_OFF / EPS) // 16  # terms that BLAS may add up, in whatever order it likes

@@ -8,11 +8,11 @@ import numpy as np
 import scipy.linalg
 
 from ...core import EPS, Array, norm, row_norms
+from ...problems import Statement
 from ...problems.canonical import FactoredProblem
 from .backward_error import ratio
 from .settings import ROUND_OFF, SMALLEST_SHARE
 from .sizes import Sizes
-from .statement import Statement
 
 _FINEST = 4 * ROUND_OFF  # the error that is always allowed: both answers have two sides' round-off
 
@@ -25,7 +25,7 @@ class Scales(NamedTuple):
     resolution: float
 
 
-def of_program(statement: Statement, sizes: Sizes, x: Array, y: Array) -> Scales:
+def of_qp(statement: Statement, sizes: Sizes, x: Array, y: Array) -> Scales:
     """The objective without r, unless its terms cancel or are all round-off."""
     value = abs(x @ (statement.P @ x / 2 + statement.q))
     terms = statement.objective_terms(x).sum()
@@ -58,12 +58,12 @@ def of_least_squares(
 
 
 def _amplification(statement: Statement, form: FactoredProblem, y: Array, scale: float) -> float:
-    """How many times |Ac| the forces are whose round-off can move the optimum.
+    """How many times |Ac| those terms of the gradient are whose round-off can move the optimum.
 
-    Where f is far larger than Ac, most of it presses on the active rows, and they do not give way.
+    Where f is far larger than Ac, most of it is balanced by the active rows, which keep c in place.
     """
-    forces = norm(form.f)
-    if SMALLEST_SHARE * forces > scale and len(form.g):
+    size = norm(form.f)
+    if SMALLEST_SHARE * size > scale and len(form.g):
         terms = form.whiten(np.diag(statement.gradient_terms(0 * form.g, y))).T
         W = form.whiten(form.B[y != 0])
         pressure = np.abs(y[y != 0]) * row_norms(W)
@@ -71,5 +71,5 @@ def _amplification(statement: Statement, form: FactoredProblem, y: Array, scale:
         held = scipy.linalg.orth(firm.T / row_norms(firm)) if firm.size else firm.T
         for _ in range(2):
             terms -= held @ (held.T @ terms)
-        forces = min(forces, max(map(norm, terms.T)))
-    return max(forces / scale, 1.0) if scale else 1.0
+        size = min(size, max(map(norm, terms.T)))
+    return max(size / scale, 1.0) if scale else 1.0

@@ -14,8 +14,8 @@ from itertools import pairwise
 import numpy as np
 
 from ...core import Array, Matrix, by_rows, row_of_each_entry, stack_rows
+from ...problems import Statement
 from .settings import ROUND_OFF, SMALLEST_SHARE
-from .statement import Statement
 
 
 @dataclass

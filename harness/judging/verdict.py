@@ -15,6 +15,7 @@ from .ground_truth import ground_truth
 from .measures import Measures, share
 from .settings import ROUGH_PROOF
 from .truth import NoGroundTruthError, Truth
+from .views import view_of
 
 MEASURES = (
     "objective",
@@ -60,7 +61,8 @@ class Judge:
             self.truth: Truth | None = truth or ground_truth(problem)
         except NoGroundTruthError:
             self.truth = None
-        self.criterion = Measures(problem, self.truth)
+        self.view = view_of(problem)
+        self.criterion = Measures(self.view, self.truth)
 
     def measures(self, c: Array, multipliers: Array | None = None) -> dict[str, float]:
         answer = Result(Status.SOLVED, c, multipliers, None)
@@ -162,8 +164,8 @@ class Judge:
                 f"the answer breaks a constraint by {found['violation']:.1e} relative"
             )
         if lack:
-            words = "claimed a solution, but the problem is unbounded (a ray proves it)"
-            return "missed unboundedness", words
+            text = "claimed a solution, but the problem is unbounded (a ray proves it)"
+            return "missed unboundedness", text
         return self._finding_on_solution(c, found, truth, tolerance)
 
     def _finding_on_solution(
@@ -171,8 +173,8 @@ class Judge:
     ) -> Finding:
         allowed_error, allowed_violation = truth.allowed(tolerance)
         if not found["violation"] <= allowed_violation:
-            words = self.criterion.violation(c).words
-            return "infeasible", f"infeasible by {found['violation']:.1e} relative: {words}"
+            text = self.criterion.violation(c).text
+            return "infeasible", f"infeasible by {found['violation']:.1e} relative: {text}"
         if not found["error"] <= allowed_error:
             objective = self.problem.objective(c)
             excess = objective - self.problem.objective(truth.coefficients)
@@ -183,7 +185,7 @@ class Judge:
         if found["dual_error"] > allowed_error:
             return "wrong multipliers", (
                 f"c is right, but the multipliers miss the KKT conditions by "
-                f"{found['dual_error']:.1e}; they must have {self.criterion.optimality}"
+                f"{found['dual_error']:.1e}; they must have {self.view.optimality}"
             )
         return "", ""
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from ..judging import failed_run
 from ..results import environment, provenance
-from .contenders import Contender
 from .jobs import Job, Limits, Traits
 from .local import Finished, Tag
 from .runner import Runner
+from .solver_specs import SolverSpec
 
 PATIENCE = 30.0  # seconds that the client waits for a cluster without workers to get one
 _IDLE_SECONDS = 10.0
@@ -138,14 +138,14 @@ class Cluster:
             self._workers()
             return list(self._client.run(environment, on_error="ignore").values())
 
-    def load(self, contender: Contender, limits: Limits) -> Traits:
+    def load(self, spec: SolverSpec, limits: Limits) -> Traits:
         from distributed import KilledWorker
 
         with self._connected():
             try:
-                return self._first_done([self._submit("load", contender, limits)]).result()[0]
+                return self._first_done([self._submit("load", spec, limits)]).result()[0]
             except KilledWorker:
-                raise ValueError(f"several Dask workers died loading {contender.name}") from None
+                raise ValueError(f"several Dask workers died loading {spec.name}") from None
 
     def map(self, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[Finished[Tag]]:
         running: dict[Any, Tag] = {}

@@ -12,13 +12,9 @@ from ..judging import Truth
 
 def portable(problem: Problem) -> Problem:
     """The problem in a class that every worker can unpickle."""
-    if type(problem) in (Problem, Approximation, QuadraticProgram):
-        return problem
-    if isinstance(problem, QuadraticProgram):
-        parts = {name: getattr(problem, name) for name in ("r", "maximise", "equalities", "bounds")}
-        return QuadraticProgram(problem.P, problem.q, problem.G, problem.l, problem.u, **parts)
-    A, B = problem.stated_matrices()
-    return Problem(A, problem.f, B, problem.b, problem.ridge, confine=problem.confine)
+    return (
+        problem if type(problem) in (Problem, Approximation, QuadraticProgram) else problem.plain()
+    )
 
 
 @dataclass(frozen=True)
@@ -37,13 +33,7 @@ class Perturbation:
     @staticmethod
     def drawn(problem: Problem, rng: np.random.Generator) -> "Perturbation":
         s, alpha = 1 + rng.uniform(0.03, 0.2), 1 + rng.uniform(1e-4, 1e-3)
-        if isinstance(problem, Approximation) and problem.by_kernel:  # A and B are never formed
-            return Perturbation(s)
-        if problem.sparse or isinstance(problem, QuadraticProgram):  # its bounds are rows of I
-            return Perturbation(s, alpha)
-        sizes = np.abs(problem.B)
-        pattern = ((sizes == 0) | (sizes == 1)).all()  # a solver for bounds may count on B = I
-        return Perturbation(s, alpha, 1.0 if pattern else alpha)
+        return Perturbation(s, *(alpha if free else 1.0 for free in problem.may_scale()))
 
     def of_problem(self, problem: Problem) -> Problem:
         return problem.scaled(self.s, self.alpha, self.beta)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...core import available_cores, positive_number, usable_memory, whole_number
 from ...problems import Problem
 from ..judging import Truth
-from .contenders import Contender
+from .solver_specs import SolverSpec
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Job:
     With `rescale`, a user's function gets the rescaled data that the peers get.
     """
 
-    contender: Contender
+    spec: SolverSpec
     problem: Problem
     tolerance: float
     limits: Limits
@@ -45,5 +45,5 @@ class Traits(NamedTuple):
     takes_tolerance: bool
     takes_max_iterations: bool
     stepwise: bool  # it shows its iterates
-    of_programs: bool = False  # it is a user's function of (P, q, A, l, u)
-    takes_stated: bool = False  # it gets a `Program` where the problem has one
+    of_qps: bool = False  # it is a user's function of (P, q, A, l, u)
+    takes_stated: bool = False  # it gets a QP or a sparse problem as it was stated

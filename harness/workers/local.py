@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 from ..judging import Outcome
 from ..results import environment
-from .contenders import Contender
 from .jobs import Job, Limits, Traits
 from .runner import Runner
+from .solver_specs import SolverSpec
 
 Tag = TypeVar("Tag")
 Finished = tuple[Tag, Outcome, dict[str, Any]]  # with the environment that it was measured in
@@ -28,8 +28,8 @@ class Local:
     def environments(self) -> list[dict[str, Any]]:
         return [environment()]
 
-    def load(self, contender: Contender, limits: Limits) -> Traits:
-        return self._runners[0].load(contender, limits)
+    def load(self, spec: SolverSpec, limits: Limits) -> Traits:
+        return self._runners[0].load(spec, limits)
 
     def _run(self, job: Job) -> Outcome:
         runner = self._idle.get()

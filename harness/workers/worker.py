@@ -20,8 +20,8 @@ from ...problems import Problem, UnsupportedProblemError
 from ...solvers import (
     SHORT,
     Call,
+    Hooks,
     MalformedAnswerError,
-    Referee,
     Result,
     Status,
     find_solver,
@@ -31,9 +31,9 @@ from ...solvers import (
 from ..judging import Curve, Outcome, StoppingRule, failed_run, retimed
 from ..results import CANNOT_TAKE, provenance
 from .alarm import OFF_CLOCK_SECONDS, Alarm
-from .contenders import BadParameterError, Contender
 from .copies import Perturbation
 from .jobs import Job, Limits, Traits
+from .solver_specs import BadParameterError, SolverSpec
 from .solver_state import SolverState
 
 _REPEAT_BELOW = 0.3  # seconds: after a shorter first solve, that one counts as a warm-up
@@ -78,30 +78,30 @@ class _Worker:
     def __init__(self, alarm: Alarm) -> None:
         self.alarm, self.provenance = alarm, provenance()
         self.compiler = _Compiler(alarm)
-        self.solvers: dict[Contender, Any] = {}
+        self.solvers: dict[SolverSpec, Any] = {}
         self.state: SolverState | None = None  # of the one user's function that a worker has
         # Not seeded: a solver may remember its answers on disk, from one command to the next.
         self.rng = np.random.default_rng()
 
-    def load(self, contender: Contender) -> Traits | str:
+    def load(self, spec: SolverSpec) -> Traits | str:
         """What the solver takes, or else what went wrong."""
         try:
-            solver = self.solvers[contender] = contender.load()
+            solver = self.solvers[spec] = spec.load()
             entry, parameters = find_solver(solver)
-            if not contender.built_in:
-                self.state = self.state or SolverState(contender.bare_function())
+            if not spec.built_in:
+                self.state = self.state or SolverState(spec.bare_function())
             COMPILER.compile_all()
             # Imports what `solve` needs, and checks a built-in solver's parameters.
-            trial = solver if contender.built_in else lambda *_: "failed"
-            solve(warm_up_problem(), trial, 1e-3, referee=Referee(rescale=True))
+            trial = solver if spec.built_in else lambda *_: "failed"
+            solve(warm_up_problem(), trial, 1e-3, referee=Hooks(rescale=True))
         except BaseException as error:
-            ours = ValueError if contender.built_in else BadParameterError
+            ours = ValueError if spec.built_in else BadParameterError
             return str(error) if isinstance(error, ours) else _describe(error)
-        of_programs = entry.function is not None and entry.prepare_program is not None
+        of_qps = entry.function is not None and entry.prepare_stated is not None
         limits = entry.takes_tolerance, entry.takes_max_iterations
-        return Traits(*limits, entry.stepwise, of_programs, entry.takes_stated(parameters))
+        return Traits(*limits, entry.stepwise, of_qps, entry.takes_stated(parameters))
 
-    def warm_up(self, contender: Contender, limits: Limits, grace: float) -> bool:
+    def warm_up(self, spec: SolverSpec, limits: Limits, grace: float) -> bool:
         """Let a user's function compile itself on a tiny problem. Returns whether it yields."""
         yielded = []
 
@@ -109,9 +109,9 @@ class _Worker:
             yielded.append(step)
             return step >= _WARM_UP_STEPS
 
-        referee = Referee(True, lambda _: accepts, partial(self._countdown, grace))
+        hooks = Hooks(True, lambda _: accepts, partial(self._countdown, grace))
         with suppress(BaseException):
-            solve(warm_up_problem(), self.solvers[contender], 1e-6, limits.seconds, referee=referee)
+            solve(warm_up_problem(), self.solvers[spec], 1e-6, limits.seconds, referee=hooks)
         return bool(yielded)
 
     def solve(self, job: Job, grace: float) -> Outcome:
@@ -201,10 +201,10 @@ class _Worker:
         if copy is not None:
             problem, truth = copy.of_problem(problem), truth and copy.of_truth(truth)
         rule = truth and StoppingRule(problem, truth, job.tolerance)
-        referee = Referee(job.rescale, rule, partial(self._countdown, grace))
-        solver = self.solvers[job.contender]
+        hooks = Hooks(job.rescale, rule, partial(self._countdown, grace))
+        solver = self.solvers[job.spec]
         call = prepare_solve(
-            problem, solver, job.tolerance, limits.seconds, limits.iterations, referee
+            problem, solver, job.tolerance, limits.seconds, limits.iterations, hooks
         )
         return call if copy is None else call.then(copy.undone), rule
 

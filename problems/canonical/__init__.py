@@ -3,6 +3,7 @@
 from .form import (
     WELL_CONDITIONED,
     FactoredProblem,
+    Projection,
     feasibility_form,
     triangular_form,
 )

@@ -165,7 +165,7 @@ def factored_form(A: Array, f: Array, B: Array, b: Array) -> FactoredProblem:
     if K == N and _is_diagonal(A):
         return FactoredProblem(A, f, B, b, A.T, f, np.abs(A.diagonal()), 1.0, diagonal=True)
     if K * N * N <= _SMALL:
-        from ...core.kernels import small_qr
+        from ...core.loops import small_qr
 
         L, g, lengths = np.empty((N, N)), np.zeros(N), np.empty(N)
         condition = small_qr(A, f, L, g, lengths)

@@ -9,7 +9,7 @@ class FileNote(UserWarning):
 
 def listed(names: Iterable[str], most: int = 8) -> str:
     """The names as a phrase: "a, b and c", or "a, b and 5 more"."""
-    words = list(names)
-    if len(words) > most:
-        words[most:] = [f"{len(words) - most} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    shown = list(names)
+    if len(shown) > most:
+        shown[most:] = [f"{len(shown) - most} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -38,13 +38,13 @@ def _soft(rng: np.random.Generator, N: int, distance: float) -> tuple[Array, ...
     """Rows Gx + s >= h whose slacks s >= 0 cost so much that they stay 0: an exact penalty."""
     rows, weight = N // 2, 10 ** rng.uniform(-5, 0)
     G, x = rng.standard_normal((rows, N - rows)), rng.standard_normal(N - rows)
-    forces = np.where(np.arange(rows) < rng.integers(1, rows + 1), rng.uniform(0.1, 1, rows), 0.0)
-    forces *= min(weight * distance, 1.0)
-    h = G @ x - np.where(forces > 0, 0.0, rng.uniform(0.1, 1, rows))
+    of_rows = np.where(np.arange(rows) < rng.integers(1, rows + 1), rng.uniform(0.1, 1, rows), 0.0)
+    of_rows *= min(weight * distance, 1.0)
+    h = G @ x - np.where(of_rows > 0, 0.0, rng.uniform(0.1, 1, rows))
     A = np.diag(np.repeat([1.0, weight], [N - rows, rows]))
     B = np.block([[G, np.eye(rows)], [0 * G, np.eye(rows)]])
-    f, nothing = np.append(x - forces @ G, np.full(rows, -distance)), np.zeros(rows)
-    multipliers = np.append(forces, weight * distance - forces)
+    f, nothing = np.append(x - of_rows @ G, np.full(rows, -distance)), np.zeros(rows)
+    multipliers = np.append(of_rows, weight * distance - of_rows)
     return A, f, B, np.append(h, nothing), np.append(x, nothing), multipliers
 
 

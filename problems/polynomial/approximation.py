@@ -100,8 +100,11 @@ class Approximation(Problem):
     def from_arrays(self) -> Callable[[], Problem]:
         return (lambda: self) if self.by_kernel else super().from_arrays()
 
+    def may_scale(self) -> tuple[bool, bool]:
+        """Not if A and B are never formed."""
+        return (False, False) if self.by_kernel else super().may_scale()
+
     def scaled(self, optimum: float, objective: float, rows: float) -> Problem:
-        """Where A and B are never formed, only f and b can change."""
         if not self.by_kernel:
             return self.from_arrays()().scaled(optimum, objective, rows)
         assert objective == rows == 1

@@ -35,9 +35,9 @@ def _by_order(rows: pd.DataFrame, column: str, style: str, unit: str = "") -> st
     parts = []
     for n, group in rows.groupby("n"):
         counts = group["optimum"][group["optimum"] != "certified"].value_counts()
-        words = [spread(group[column], style, unit)] if group[column].notna().any() else []
-        words += [f"{count} of {len(group)} seeds {kind}" for kind, count in counts.items()]
-        parts.append(f"n={n}: {', '.join(words)}")
+        phrases = [spread(group[column], style, unit)] if group[column].notna().any() else []
+        phrases += [f"{count} of {len(group)} seeds {kind}" for kind, count in counts.items()]
+        parts.append(f"n={n}: {', '.join(phrases)}")
     return "; ".join(parts)
 
 

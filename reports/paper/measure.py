@@ -9,7 +9,7 @@ from ...core import Array, norm
 from ...fitting import fit
 from ...harness import Sweep, ground_truth
 from ...harness.results import Store
-from ...harness.workers import Limits, contender
+from ...harness.workers import Limits, solver_spec
 from ...problems import get_problem
 from ...problems.polynomial import Approximation, point_set
 from ...solvers import solve
@@ -118,6 +118,6 @@ def wall_times(
     name: str, solvers: list[str], time_limit: float, store: Store, **settings: Any
 ) -> Rows:
     """Every solver to 1e-9 in a worker process, as `posipoly run` does it."""
-    contenders = [contender(solver) for solver in solvers]
-    sweep = Sweep([get_problem(name, **settings)], contenders, (1e-9,), Limits(time_limit), store)
+    specs = [solver_spec(solver) for solver in solvers]
+    sweep = Sweep([get_problem(name, **settings)], specs, (1e-9,), Limits(time_limit), store)
     return [row | {"problem": name} for row in sweep.run()]

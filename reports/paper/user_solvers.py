@@ -52,7 +52,7 @@ def measure_solvers(
     solvers: Sequence[Any], plan: Plan, figures: Collection[int], store: Path, progress: Progress
 ) -> dict[str, pd.DataFrame]:
     """Their curves and their sweeps, for those of `figures` that have any."""
-    entrants, tables = open_solvers(solvers), {}
+    specs, tables = open_solvers(solvers), {}
     curves = {n: name for n, name in _CURVE_PROBLEMS.items() if n in figures}
     panels = [panel for panel in _panels(plan) if panel.figure in figures]
     if not (curves or panels):
@@ -61,7 +61,7 @@ def measure_solvers(
     if curves:
         problems = {n: get_problem(name, basis=MAIN.basis) for n, name in curves.items()}
         options = {"store": store, "curves_of": list(problems.values())}
-        sweep = planned_sweep([], entrants, [_ROUND_OFF], plan.user_time_limit, **options)
+        sweep = planned_sweep([], specs, [_ROUND_OFF], plan.user_time_limit, **options)
         sweep.run(progress)
         tables[CURVES] = _curves(curves_table(sweep.curves), problems)
     if panels:
@@ -70,9 +70,9 @@ def measure_solvers(
             for panel in panels
             for value in panel.values
         ]
-        entrants += open_solvers(REFERENCE)
+        specs += open_solvers(REFERENCE)
         chosen = [problem for *_, problem in cells]
-        sweep = planned_sweep(chosen, entrants, [TOLERANCE], plan.user_time_limit, store=store)
+        sweep = planned_sweep(chosen, specs, [TOLERANCE], plan.user_time_limit, store=store)
         tables[SWEEPS] = _sweeps(sweep.run(progress), cells)
     return tables
 

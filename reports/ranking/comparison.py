@@ -25,9 +25,9 @@ def write_comparison(
     tolerance: float,
     time_limit: float,
     provenance: dict[str, Any],
-    subject: str = "",
+    mine: str = "",
 ) -> None:
-    """`table` has a row for each problem, solver and tolerance. `subject` is highlighted.
+    """`table` has a row for each problem, solver and tolerance. The solver `mine` is highlighted.
 
     The table of times and the growth laws are those at `tolerance`.
     """
@@ -47,7 +47,7 @@ def write_comparison(
     write_page(
         path,
         "comparison.html",
-        subject=subject,
+        mine=mine,
         problems=list(table["problem"].unique()),
         solvers=solvers,
         watched=set(table["solver"][table["stopped_by"] == "harness"]),
@@ -60,7 +60,7 @@ def write_comparison(
         refiners=set(table["solver"][table["started_from"] != ""]),
         verdicts=_two_verdicts(table),
         times=_times(levels[tolerance]),
-        failures=_failures(table, subject),
+        failures=_failures(table, mine),
         provenance=provenance,
         **pictures,
     )
@@ -117,9 +117,9 @@ def _times(rows: pd.DataFrame) -> dict[str, dict[str, tuple[str, str]]]:
     return cells
 
 
-def _failures(table: pd.DataFrame, subject: str) -> list[dict[str, Any]]:
-    """Each at the loosest tolerance that shows it, and the subject's first."""
+def _failures(table: pd.DataFrame, mine: str) -> list[dict[str, Any]]:
+    """Each at the loosest tolerance that shows it, and those of `mine` first."""
     failures = table[~credited(table)].sort_values("tolerance", ascending=False, kind="stable")
     failures = failures.drop_duplicates(["problem", "solver"])
     failures = failures.sort_values(["solver", "problem"], kind="stable")
-    return sorted(failures.to_dict("records"), key=lambda row: row["solver"] != subject)
+    return sorted(failures.to_dict("records"), key=lambda row: row["solver"] != mine)

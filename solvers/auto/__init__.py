@@ -1,4 +1,3 @@
-"""Our own solver: active sets, block pivots and interior points, chosen by the problem's shape."""
+"""Our own solver. It has a dense half, a sparse half, and exact arithmetic as a last resort."""
 
-from . import batch
-from .strategy import auto
+from .rational import BRIEF_WORK, exact_normal_equations, fits_exact_arithmetic, solve_exactly

@@ -3,18 +3,16 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ...core import Array, norm, restore_threads_for
-from ...problems import Program
+from ...problems import Statement
 from ...problems.canonical import FactoredProblem
-from ..auto import auto
-from ..clock import Clock
-from ..options import MAX_ITERATIONS, Monitor, Options
-from ..result import Result, Status
-from .dual import SCREEN_FROM, Dual
+from ..auto.dense import auto
+from ..interface import MAX_ITERATIONS, Clock, Monitor, Options, Result, Status
+from .dense_dual import SCREEN_FROM, DenseDual
+from .dual import Dual
 from .methods import Iterate
 from .screening import compile_screening
 from .stopping import (
@@ -30,9 +28,7 @@ from .stopping import (
 
 Method = Callable[..., Iterator[Iterate]]
 _FLOPS_PER_ENTRY = 1500  # of B: what the set-up and the first steps of any run come to
-_SPARSE_SOLVE = (
-    256  # a sparse solve by `auto` costs about as many steps as a dense one of this size
-)
+_SPARSE_SOLVE = 256  # the size of a dense solve that costs as many steps as a sparse one
 _FOUND_BY_AUTO = (
     "the solver 'auto' found, off the method's clock, that no c meets Bc >= b; "
     "the rows with positive multipliers conflict"
@@ -71,29 +67,36 @@ def _farkas_vector(form: FactoredProblem, tolerance: float, clock: Clock) -> Arr
     return found.multipliers if found.status is Status.INFEASIBLE else None
 
 
-def drive(
-    method: Method,
-    form: FactoredProblem | Program,
-    options: Options,
-    clock: Clock,
-    monitor: Monitor,
-    **parameters: Any,
+def drive_factored(
+    method: Method, form: FactoredProblem, options: Options, clock: Clock, monitor: Monitor
 ) -> Result:
-    run = partial(_run, partial(method, **parameters), options, clock, monitor)
-    if isinstance(form, Program):
-        from ..sparse import infeasibility_proof
-        from .sparse_dual import SparseCertificate, SparseDual
-
-        sparse = SparseDual(form)
-        test = _FeasibilityTest(partial(infeasibility_proof, form), _SPARSE_SOLVE)
-        return run(sparse, SparseCertificate(sparse, options.tolerance, clock), test)  # type: ignore[arg-type]
     if form.B.size > SCREEN_FROM:
         with clock.paused():
             compile_screening()
     with restore_threads_for(_FLOPS_PER_ENTRY * form.B.size):
-        dual = Dual(form)
+        dual = DenseDual(form)
         test = _FeasibilityTest(partial(_farkas_vector, form, options.tolerance), min(form.B.shape))
-        return run(dual, DenseCertificate(dual, options.tolerance), test)
+        return _run(
+            method, options, clock, monitor, dual, DenseCertificate(dual, options.tolerance), test
+        )
+
+
+def drive_stated(
+    method: Method, qp: Statement, options: Options, clock: Clock, monitor: Monitor
+) -> Result:
+    from ..auto.sparse import infeasibility_proof
+    from .sparse_dual import SparseCertificate, SparseDual
+
+    dual, test = SparseDual(qp), _FeasibilityTest(partial(infeasibility_proof, qp), _SPARSE_SOLVE)
+    return _run(
+        method,
+        options,
+        clock,
+        monitor,
+        dual,
+        SparseCertificate(dual, options.tolerance, clock),
+        test,
+    )
 
 
 def _run(

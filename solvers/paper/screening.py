@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from ...core import Array, compiled, inner, norm
-from ...core.kernels import add_multiple, dot, fill
+from ...core.loops import add_multiple, dot, fill
 
 _HORIZON = 64  # steps that a block is chosen to last
 _REVIEW = 32  # steps on rows from one thought of a new block to the next
@@ -48,7 +48,7 @@ def _update_slacks(
                 slack[i] = dot(W[i], y, n) - r[i]
 
 
-def call_screening_kernels() -> None:
+def call_screening_loops() -> None:
     """So that they are compiled."""
     W, x, due = np.ones((1, 1)), np.ones(1), np.ones(1, dtype=bool)
     _combine_rows(W, x, x.copy())

@@ -8,12 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from ...core import EPS, Array, Matrix, by_rows
-from ...problems import Program, UnsupportedProblemError
-from ..certificate import SMALLEST_SHARE, objective_size
-from ..clock import Clock
-from ..proofs import without_noise
-from ..sparse import KKTSystem, by_qdldl, refine, row_sizes
-from .dual import ROW_SPREAD, Map, Saddle, largest_eigenvalue
+from ...problems import Statement, UnsupportedProblemError
+from ..auto.sparse import by_qdldl, refine
+from ..certificate import SMALLEST_SHARE, KKTSystem, objective_size, row_sizes, without_noise
+from ..interface import Clock
+from .dual import Dual, Map, Saddle, largest_eigenvalue
 
 _LANCZOS = 1e-3  # its accuracy. On a long chain the largest eigenvalues crowd together
 _WITNESS_FACTORS = 6
@@ -34,26 +33,21 @@ def _largest_share(shortfalls: Array, sizes: Array) -> float:
         return float((shortfalls[shortfalls > 0] / sizes[shortfalls > 0]).max(initial=0.0))
 
 
-class SparseDual:
-    """It serves the methods as `Dual` does. A row's length in H is judged by P's diagonal."""
+class SparseDual(Dual):
+    """A row's length in H is judged by P's diagonal."""
 
-    condition = 1 / EPS  # H is too large for its eigenvalues, so it counts as singular
-
-    def __init__(self, program: Program) -> None:
-        if not program.definite:
+    def __init__(self, statement: Statement) -> None:
+        if not statement.definite:
             raise UnsupportedProblemError(
                 "P is singular, and the paper's methods work on the dual, which needs its inverse"
             )
-        self.program, (B, b) = program, program.rows.inequalities()
-        lengths = np.sqrt(B.power(2) @ (1 / program.P.diagonal()))
-        self.factors = np.ones(len(b))
-        if lengths.max(initial=0.0) > ROW_SPREAD * lengths[lengths > 0].min(initial=np.inf):
-            self.factors = 1 / np.where(lengths > 0, lengths, 1.0)
+        self.statement, (B, b) = statement, statement.rows.inequalities()
+        self.factors = self.row_factors(np.sqrt(B.power(2) @ (1 / statement.P.diagonal())))
         self.B = by_rows(sparse.diags_array(self.factors) @ B)
         self.b = b * self.factors
         self.row_lengths = np.sqrt(self.B.power(2).sum(axis=1))
-        self._transposed, self._solve = by_rows(self.B.T), _inverse(program.P)
-        self._unconstrained = self._solve(-program.q)
+        self._transposed, self._solve = by_rows(self.B.T), _inverse(statement.P)
+        self._unconstrained = self._solve(-statement.q)
         self.r = -self.slack(self._unconstrained)
 
     def change_of_coefficients(self, change: Array) -> Array:
@@ -67,9 +61,6 @@ class SparseDual:
 
     def gradient(self, lam: Array) -> Array:
         return self.B @ self.change_of_coefficients(lam) - self.r
-
-    def gradients(self, u: Array, gradient: Array, u_next: Array) -> tuple[Array, Array]:
-        return gradient, self.gradient(u_next)
 
     @cached_property
     def lipschitz(self) -> float:
@@ -86,17 +77,17 @@ class SparseDual:
         @cache
         def inverse(gamma: float) -> Map:
             corner = -sparse.eye_array(len(self.b)) / gamma
-            return by_qdldl(sparse.block_array([[self.program.P, self.B.T], [self.B, corner]]))
+            return by_qdldl(sparse.block_array([[self.statement.P, self.B.T], [self.B, corner]]))
 
         def prox(x: Array, gamma: float) -> Array:
-            n = len(self.program.q)
+            n = len(self.statement.q)
             return -inverse(gamma)(np.append(np.zeros(n), x / gamma + self.r))[n:]
 
         return prox
 
     def saddle(self) -> Saddle:
         """Its prox needs a new factor at each step, unless P is diagonal."""
-        P, q, n = self.program.P, self.program.q, len(self.program.q)
+        P, q, n = self.statement.P, self.statement.q, len(self.statement.q)
         identity, (B, transposed) = sparse.eye_array(n, format="csr"), (self.B, self._transposed)
         return Saddle(
             *(B.dot, transposed.dot, np.asarray, np.asarray),
@@ -116,7 +107,7 @@ class SparseCertificate:
 
     def certified(self, c: Array, lam: Array, slack: Array | None) -> tuple[Array, Array] | None:
         """The answer and its multipliers, if they are within the tolerance."""
-        dual, rows = self.dual, self.dual.program.rows
+        dual, rows = self.dual, self.dual.statement.rows
         multipliers = lam * dual.factors
         shortfalls = np.maximum(-dual.slack(c), 0.0)
         violation = _largest_share(shortfalls, dual.row_lengths * np.abs(c).max())
@@ -137,7 +128,7 @@ class SparseCertificate:
         return (cleared, multipliers) if stands and cleared is not None else None
 
     def _is_near(self, c: Array, best: Array) -> bool:
-        P, q, r, *_ = self.dual.program
+        P, q, r = (qp := self.dual.statement).P, qp.q, qp.r
         step, curvature = c - best, best @ (P @ best)
         objective = objective_size(curvature / 2, q @ best, r)
         near = step @ (P @ step) <= self.tolerance**2 * curvature
@@ -147,7 +138,7 @@ class SparseCertificate:
     def _row_sizes(self) -> Array:
         """At the optimum, for the rows of the dual's B."""
         assert self.optimum is not None
-        rows, sizes = self.dual.program.rows, row_sizes(self._system, self.optimum)
+        rows, sizes = self.dual.statement.rows, row_sizes(self._system, self.optimum)
         return rows.of_each_side(sizes) * self.dual.factors
 
     @cached_property
@@ -156,7 +147,7 @@ class SparseCertificate:
 
     @cached_property
     def _system(self) -> KKTSystem:
-        return KKTSystem(self.dual.program)
+        return KKTSystem(self.dual.statement)
 
     def _witness(self, z: Array) -> Array | None:
         system = self._system

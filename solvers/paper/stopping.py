@@ -6,16 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from ...core import Array, norm
-from ..certificate import (
-    at_round_off,
-    certified_zero,
-    certifies,
-    error_bound,
-    meeting_each_row,
-    residuals,
-)
-from ..clock import Clock
-from ..options import Acceptance
+from ..certificate import at_round_off, certified_zero, error_bound, meeting_each_row, residuals
+from ..interface import Acceptance, Clock
+from .dense_dual import DenseDual
 from .dual import Dual
 from .methods import Iterate
 
@@ -36,7 +29,7 @@ class Certificate(Protocol):
 class DenseCertificate:
     """Its costlier parts wait until the cheap ones promise success."""
 
-    def __init__(self, dual: Dual, tolerance: float) -> None:
+    def __init__(self, dual: DenseDual, tolerance: float) -> None:
         self.dual, self.tolerance, self.worth_a_witness = dual, tolerance, tolerance
 
     def certified(self, c: Array, lam: Array, slack: Array | None) -> tuple[Array, Array] | None:
@@ -57,11 +50,8 @@ class DenseCertificate:
         self.worth_a_witness = found.worst * shrink
         if not bound <= self.tolerance:
             return None
-        cleared = meeting_each_row(form, c, self.tolerance)
-        stands = cleared is c or (
-            cleared is not None and certifies(form, cleared, multipliers, self.tolerance)
-        )
-        return (cleared, multipliers) if stands and cleared is not None else None
+        cleared = meeting_each_row(form, c, multipliers, self.tolerance)
+        return None if cleared is None else (cleared, multipliers)
 
 
 class CertificateRule:

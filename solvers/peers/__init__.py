@@ -5,8 +5,8 @@ from .clarabel import CLARABEL
 from .cvxpy import CVXPY_CLARABEL, CVXPY_OSQP
 from .daqp import DAQP
 from .highs import HIGHS
+from .layout import csc, least_squares_layout
 from .osqp import OSQP
 from .piqp import PIQP
 from .proxqp import PROXQP
-from .qp import csc, least_squares_qp
 from .qpsolvers import through_qpsolvers

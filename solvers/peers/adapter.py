@@ -13,12 +13,10 @@ from typing import Any
 import numpy as np
 
 from ...core import positive_number, unknown
-from ...problems import Problem, Program, QuadraticProgram
+from ...problems import Statement
 from ...problems.canonical import FactoredProblem
-from ..clock import Call, Clock
-from ..options import Monitor, Options
-from ..result import Result, Status
-from .qp import QP, is_factor, laid_out, least_squares_qp, mostly_zeros, stored
+from ..interface import Call, Clock, Monitor, Options, Result, Status
+from .layout import Layout, is_factor, laid_out, least_squares_layout, mostly_zeros, stored
 
 Adapter = Callable[..., Call]  # of a QP, the options, the clock, and any of the library's own
 _SPARSE_FROM = 60  # variables
@@ -75,13 +73,12 @@ class Peer:
             return "whitened"
         return "dense"
 
-    def stated_layout(self, problem: Problem, parameters: dict[str, Any]) -> str:
+    def stated_layout(self, qp: Statement, held_sparse: bool, parameters: dict[str, Any]) -> str:
         """For a problem that it gets as it was stated."""
         if (asked := parameters.get("form", "best")) != "best":
             return asked
-        sparse = problem.sparse or "dense" not in self.storage
-        if isinstance(problem, QuadraticProgram) and len(problem.q) >= _SPARSE_FROM:
-            sparse = sparse or (mostly_zeros(problem.P) and mostly_zeros(problem.rows().G))
+        structured = len(qp.q) >= _SPARSE_FROM and mostly_zeros(qp.P) and mostly_zeros(qp.rows.G)
+        sparse = held_sparse or structured or "dense" not in self.storage
         return "sparse" if sparse and "sparse" in self.storage else "dense"
 
     def _is_sparse(self, form: str) -> bool:
@@ -97,27 +94,35 @@ class Peer:
         **parameters: Any,
     ) -> Call:
         sparse = self._is_sparse(parameters.pop("form"))
-        qp = least_squares_qp(problem, sparse=sparse, box=self.takes_box)
-        return self._call(qp, options, clock, **parameters)
+        layout = least_squares_layout(problem, sparse=sparse, box=self.takes_box)
+        return self._call(layout, options, clock, **parameters)
 
-    def prepare_program(
-        self, program: Program, options: Options, clock: Clock, _: Monitor, /, **parameters: Any
+    def prepare_stated(
+        self, statement: Statement, options: Options, clock: Clock, _: Monitor, /, **parameters: Any
     ) -> Call:
         sparse = self._is_sparse(parameters.pop("form", "sparse"))
-        P, q, facts = stored(program.P, sparse), program.q, {"definite": program.definite}
-        qp = laid_out(lambda: (P, q), program.rows, sparse=sparse, box=self.takes_box, **facts)
-        return self._call(qp, options, clock, **parameters)
+        P, q, facts = stored(statement.P, sparse), statement.q, {"definite": statement.definite}
+        layout = laid_out(
+            lambda: (P, q), statement.rows, sparse=sparse, box=self.takes_box, **facts
+        )
+        return self._call(layout, options, clock, **parameters)
 
     def _call(
-        self, qp: QP, options: Options, clock: Clock, /, margin: float = 1e-3, **own_options: Any
+        self,
+        layout: Layout,
+        options: Options,
+        clock: Clock,
+        /,
+        margin: float = 1e-3,
+        **own_options: Any,
     ) -> Call:
         def by_row(result: Result) -> Result:
             if result.multipliers is not None:
-                result.multipliers = qp.multipliers(result.multipliers)
+                result.multipliers = layout.multipliers(result.multipliers)
             return result
 
         tighter = options._replace(tolerance=max(options.tolerance * margin, 1e-13))
-        return self.adapter(qp, tighter, clock, **own_options).then(by_row)
+        return self.adapter(layout, tighter, clock, **own_options).then(by_row)
 
 
 def seconds_left(clock: Clock) -> float:
@@ -131,5 +136,5 @@ def unfinished_status(clock: Clock, steps: int | None = None, limit: float = 0) 
     return Status.ITERATION_LIMIT if steps is not None and steps >= limit else Status.FAILED
 
 
-def peer_message(name: str, status: Status, words: object) -> str:
-    return "" if status is Status.SOLVED else f"{name} says: {words}"
+def peer_message(name: str, status: Status, own_status: object) -> str:
+    return "" if status is Status.SOLVED else f"{name} says: {own_status}"

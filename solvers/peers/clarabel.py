@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 
 from ...core import blas_libraries
-from ..clock import Call, Clock
-from ..options import Options
-from ..result import Result, Status
+from ..interface import Call, Clock, Options, Result, Status
 from .adapter import Peer, peer_message, seconds_left, unfinished_status
-from .qp import QP, csc
+from .layout import Layout, csc
 
 CLARABEL_TOLERANCES = ("tol_gap_abs", "tol_gap_rel", "tol_feas")
 CLARABEL_STEPS = 500
@@ -22,15 +20,15 @@ CLARABEL_STATUSES = {
 }
 
 
-def _clarabel(qp: QP, options: Options, clock: Clock) -> Call:
+def _clarabel(layout: Layout, options: Options, clock: Clock) -> Call:
     import clarabel
     from scipy import sparse
 
-    equal = qp.lower == qp.upper
-    above, below = np.isfinite(qp.upper) & ~equal, np.isfinite(qp.lower) & ~equal
-    G = qp.G.tocsr()
+    equal = layout.lower == layout.upper
+    above, below = np.isfinite(layout.upper) & ~equal, np.isfinite(layout.lower) & ~equal
+    G = layout.G.tocsr()
     rows = csc(sparse.vstack([G[equal], G[above], -G[below]]))
-    sides = np.concatenate([qp.upper[equal], qp.upper[above], -qp.lower[below]])
+    sides = np.concatenate([layout.upper[equal], layout.upper[above], -layout.lower[below]])
     ends = np.cumsum([equal.sum(), above.sum()]).tolist()
     cones = [clarabel.ZeroConeT(ends[0]), clarabel.NonnegativeConeT(len(sides) - ends[0])]
     settings = clarabel.DefaultSettings()
@@ -43,20 +41,24 @@ def _clarabel(qp: QP, options: Options, clock: Clock) -> Call:
         setattr(settings, name, options.tolerance)
 
     def run() -> Any:
-        solver = clarabel.DefaultSolver(*qp.quadratic(), rows, sides, cones, settings)
+        solver = clarabel.DefaultSolver(*layout.quadratic(), rows, sides, cones, settings)
         clock.end_setup()
         found = solver.solve()
         return found, found.x, found.z
 
     def read(returned: Any) -> Result:
         found, x, z = returned
-        words, steps = str(found.status), found.iterations
-        status = CLARABEL_STATUSES.get(words, unfinished_status(clock, steps, settings.max_iter))
+        own_status, steps = str(found.status), found.iterations
+        status = CLARABEL_STATUSES.get(
+            own_status, unfinished_status(clock, steps, settings.max_iter)
+        )
         on_equal, on_upper, on_lower = np.split(np.array(z), ends)
         signed = np.zeros(len(equal))
         signed[equal], signed[above] = -on_equal, -on_upper
         signed[below] += on_lower
-        result = Result(status, np.array(x), signed, steps, peer_message("Clarabel", status, words))
+        result = Result(
+            status, np.array(x), signed, steps, peer_message("Clarabel", status, own_status)
+        )
         return result.as_ray() if status is Status.UNBOUNDED else result
 
     return Call(run, read)

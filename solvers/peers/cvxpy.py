@@ -6,30 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from ..clock import Call, Clock
-from ..options import Options
-from ..result import Result, Status
+from ..interface import Call, Clock, Options, Result, Status
 from .adapter import WHITEN_FROM, Peer, peer_message, seconds_left, unfinished_status
 from .clarabel import CLARABEL_STEPS, CLARABEL_TOLERANCES
+from .layout import Layout
 from .osqp import osqp_settings
-from .qp import QP
 
 
-def _cvxpy(qp: QP, clock: Clock, solver: str, settings: dict[str, Any]) -> Call:
+def _cvxpy(layout: Layout, clock: Clock, solver: str, settings: dict[str, Any]) -> Call:
     """Stating the model is part of using CVXPY, so it is timed."""
     import cvxpy as cp
 
-    equal = qp.lower == qp.upper
+    equal = layout.lower == layout.upper
     kinds = [
-        (np.isfinite(qp.lower) & ~equal, qp.lower, operator.ge, 1.0),
-        (np.isfinite(qp.upper) & ~equal, qp.upper, operator.le, -1.0),
-        (equal, qp.lower, operator.eq, -1.0),
+        (np.isfinite(layout.lower) & ~equal, layout.lower, operator.ge, 1.0),
+        (np.isfinite(layout.upper) & ~equal, layout.upper, operator.le, -1.0),
+        (equal, layout.lower, operator.eq, -1.0),
     ]
     kinds = [kind for kind in kinds if kind[0].any()]
-    blocks = [(qp.G[rows], side[rows], relation) for rows, side, relation, _ in kinds]
+    blocks = [(layout.G[rows], side[rows], relation) for rows, side, relation, _ in kinds]
 
     def run() -> Any:
-        x, (P, q) = cp.Variable(qp.variables), qp.quadratic()
+        x, (P, q) = cp.Variable(layout.variables), layout.quadratic()
         objective = cp.quad_form(x, cp.psd_wrap(P)) / 2 + q @ x if P.nnz else q @ x
         constraints = [relation(G @ x, side) for G, side, relation in blocks]
         problem = cp.Problem(cp.Minimize(objective), constraints)
@@ -41,7 +39,7 @@ def _cvxpy(qp: QP, clock: Clock, solver: str, settings: dict[str, Any]) -> Call:
         return x, problem
 
     def read(returned: Any) -> Result:
-        nothing = np.full(qp.variables, math.nan)
+        nothing = np.full(layout.variables, math.nan)
         if isinstance(returned, cp.SolverError):
             return Result(unfinished_status(clock), nothing, None, None, str(returned))
         x, problem = returned
@@ -64,17 +62,17 @@ def _cvxpy(qp: QP, clock: Clock, solver: str, settings: dict[str, Any]) -> Call:
     return Call(run, read)
 
 
-def _with_osqp(qp: QP, options: Options, clock: Clock) -> Call:
-    return _cvxpy(qp, clock, "OSQP", osqp_settings(options, clock))
+def _with_osqp(layout: Layout, options: Options, clock: Clock) -> Call:
+    return _cvxpy(layout, clock, "OSQP", osqp_settings(options, clock))
 
 
-def _with_clarabel(qp: QP, options: Options, clock: Clock) -> Call:
+def _with_clarabel(layout: Layout, options: Options, clock: Clock) -> Call:
     settings = dict.fromkeys(CLARABEL_TOLERANCES, options.tolerance)
     limits = {
         "max_iter": options.max_iterations or CLARABEL_STEPS,
         "time_limit": seconds_left(clock),
     }
-    return _cvxpy(qp, clock, "CLARABEL", settings | limits)
+    return _cvxpy(layout, clock, "CLARABEL", settings | limits)
 
 
 CVXPY_OSQP = Peer("cvxpy-osqp", _with_osqp, ("cvxpy", "osqp"), ("sparse",), whiten_from=WHITEN_FROM)

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..clock import Call, Clock
-from ..options import Options
-from ..result import Result, Status
+from ..interface import Call, Clock, Options, Result, Status
 from .adapter import WHITEN_FROM, Peer, peer_message, seconds_left, unfinished_status
-from .qp import QP
+from .layout import Layout
 
 _STATUSES = {
     1: Status.SOLVED,
@@ -21,17 +19,17 @@ _STATUSES = {
 }
 
 
-def _daqp(qp: QP, options: Options, clock: Clock) -> Call:
+def _daqp(layout: Layout, options: Options, clock: Clock) -> Call:
     import daqp
 
-    lower, upper = qp.lower, qp.upper
-    if qp.box is not None:  # simple bounds are the first entries of the sides
-        lower, upper = np.append(qp.box.lower, lower), np.append(qp.box.upper, upper)
+    lower, upper = layout.lower, layout.upper
+    if layout.box is not None:  # simple bounds are the first entries of the sides
+        lower, upper = np.append(layout.box.lower, lower), np.append(layout.box.upper, upper)
     lower, upper = np.maximum(lower, -1e30), np.minimum(upper, 1e30)
-    rows = qp.G, upper, lower, np.where(lower == upper, 5, 0).astype(np.intc)
+    rows = layout.G, upper, lower, np.where(lower == upper, 5, 0).astype(np.intc)
     settings: dict[str, Any] = {"primal_tol": options.tolerance}
     settings["iter_limit"] = options.max_iterations or 1_000_000
-    if not qp.definite:  # it then needs its proximal rounds
+    if not layout.definite:  # it then needs its proximal rounds
         settings |= {"eps_prox": 1e-4, "eta_prox": options.tolerance}
     if clock.limit < math.inf:
         settings["time_limit"] = seconds_left(clock)
@@ -44,7 +42,7 @@ def _daqp(qp: QP, options: Options, clock: Clock) -> Call:
         message = peer_message("DAQP", status, f"exit flag {flag}")
         return Result(status, np.asarray(x), signed, info["iterations"], message)
 
-    return Call(lambda: daqp.solve(*qp.quadratic(), *rows, **settings), read)
+    return Call(lambda: daqp.solve(*layout.quadratic(), *rows, **settings), read)
 
 
 # Its own whitening uses no BLAS, and on large dense problems takes most of its time.

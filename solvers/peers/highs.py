@@ -5,23 +5,25 @@ from typing import Any
 import numpy as np
 
 from ...core import stack_rows
-from ..clock import Call, Clock
-from ..options import Options
-from ..result import Result, Status
+from ..interface import Call, Clock, Options, Result, Status
 from .adapter import Peer, peer_message, seconds_left, unfinished_status
-from .qp import QP
+from .layout import Layout
 
 _STATUSES = {0: Status.SOLVED, 2: Status.INFEASIBLE, 3: Status.UNBOUNDED}
 
 
-def _highs(qp: QP, options: Options, clock: Clock) -> Call:
+def _highs(layout: Layout, options: Options, clock: Clock) -> Call:
     from scipy.optimize import linprog
 
-    G, equal = qp.G.tocsr(), qp.lower == qp.upper
-    above, below = np.isfinite(qp.upper) & ~equal, np.isfinite(qp.lower) & ~equal
-    rows = stack_rows([G[above], -G[below]]), np.append(qp.upper[above], -qp.lower[below])
-    rows += G[equal], qp.upper[equal]
-    bounds = (None, None) if qp.box is None else np.column_stack([qp.box.lower, qp.box.upper])
+    G, equal = layout.G.tocsr(), layout.lower == layout.upper
+    above, below = np.isfinite(layout.upper) & ~equal, np.isfinite(layout.lower) & ~equal
+    rows = stack_rows([G[above], -G[below]]), np.append(layout.upper[above], -layout.lower[below])
+    rows += G[equal], layout.upper[equal]
+    bounds = (
+        (None, None)
+        if layout.box is None
+        else np.column_stack([layout.box.lower, layout.box.upper])
+    )
     names = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
     settings: dict[str, Any] = dict.fromkeys(names, max(options.tolerance, 1e-10))
     settings["time_limit"] = seconds_left(clock)
@@ -33,15 +35,15 @@ def _highs(qp: QP, options: Options, clock: Clock) -> Call:
         status = _STATUSES.get(found.status, unfinished)
         message = peer_message("HiGHS", status, found.message)
         if status is not Status.SOLVED:
-            return Result(status, np.full(qp.variables, np.nan), None, found.nit, message)
+            return Result(status, np.full(layout.variables, np.nan), None, found.nit, message)
         signed, count = np.zeros(len(equal)), np.count_nonzero(above)
         signed[equal], signed[above] = found.eqlin.marginals, found.ineqlin.marginals[:count]
         signed[below] -= found.ineqlin.marginals[count:]
-        if qp.box is not None:
+        if layout.box is not None:
             signed = np.append(found.lower.marginals + found.upper.marginals, signed)
         return Result(status, found.x, signed, found.nit)
 
-    return Call(lambda: linprog(qp.quadratic()[1], *rows, bounds, options=settings), read)
+    return Call(lambda: linprog(layout.quadratic()[1], *rows, bounds, options=settings), read)
 
 
 HIGHS = Peer("highs", _highs, ("scipy.optimize",), ("sparse",), takes_box=True)

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..clock import Call, Clock
-from ..options import Options
-from ..result import Result, Status
+from ..interface import Call, Clock, Options, Result, Status
 from .adapter import WHITEN_FROM, Peer, peer_message, seconds_left, unfinished_status
-from .qp import QP
+from .layout import Layout
 
 _STATUSES = {
     "solved": Status.SOLVED,
@@ -33,22 +31,24 @@ def osqp_settings(options: Options, clock: Clock) -> dict[str, Any]:
     }
 
 
-def _osqp(qp: QP, options: Options, clock: Clock) -> Call:
+def _osqp(layout: Layout, options: Options, clock: Clock) -> Call:
     import osqp
 
     solver, settings = osqp.OSQP(), osqp_settings(options, clock)  # it searches for its modules
 
     def run() -> Any:
-        solver.setup(*qp.quadratic(), qp.G, qp.lower, qp.upper, verbose=False, **settings)
+        solver.setup(
+            *layout.quadratic(), layout.G, layout.lower, layout.upper, verbose=False, **settings
+        )
         clock.end_setup()
         return solver.solve(raise_error=False)
 
     def read(found: Any) -> Result:
-        words, steps = found.info.status, found.info.iter
-        status = _STATUSES.get(words, unfinished_status(clock, steps, settings["max_iter"]))
+        own_status, steps = found.info.status, found.info.iter
+        status = _STATUSES.get(own_status, unfinished_status(clock, steps, settings["max_iter"]))
         y = found.prim_inf_cert if status is Status.INFEASIBLE else found.y
         x, y = np.array(found.x, float), np.array(y, float)
-        result = Result(status, x, -y, steps, peer_message("OSQP", status, words))
+        result = Result(status, x, -y, steps, peer_message("OSQP", status, own_status))
         if status is Status.UNBOUNDED:
             return replace(result, coefficients=np.array(found.dual_inf_cert, float)).as_ray()
         return result

@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..clock import Call, Clock
-from ..options import Options
-from ..result import Result, Status
+from ..interface import Call, Clock, Options, Result, Status
 from .adapter import Peer, peer_message
-from .qp import QP, csc
+from .layout import Layout, csc
 
 PIQP_TOLERANCES = ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel")
 PIQP_STATUSES = {
@@ -19,22 +17,26 @@ PIQP_STATUSES = {
 }
 
 
-def _piqp(qp: QP, options: Options, clock: Clock) -> Call:
+def _piqp(layout: Layout, options: Options, clock: Clock) -> Call:
     """PIQP has no time limit of its own. The harness's worker enforces one."""
     import piqp
 
-    equal, stored = qp.lower == qp.upper, csc if qp.sparse else np.asfortranarray
-    rows = (stored(qp.G[equal]), qp.lower[equal]) if equal.any() else (None, None)
-    rows += (stored(qp.G[~equal] if equal.any() else qp.G), qp.lower[~equal], qp.upper[~equal])
-    box = () if qp.box is None else (qp.box.lower, qp.box.upper)
-    solver = piqp.SparseSolver() if qp.sparse else piqp.DenseSolver()
+    equal, stored = layout.lower == layout.upper, csc if layout.sparse else np.asfortranarray
+    rows = (stored(layout.G[equal]), layout.lower[equal]) if equal.any() else (None, None)
+    rows += (
+        stored(layout.G[~equal] if equal.any() else layout.G),
+        layout.lower[~equal],
+        layout.upper[~equal],
+    )
+    box = () if layout.box is None else (layout.box.lower, layout.box.upper)
+    solver = piqp.SparseSolver() if layout.sparse else piqp.DenseSolver()
     for name in PIQP_TOLERANCES:
         setattr(solver.settings, name, options.tolerance)
     solver.settings.max_iter = options.max_iterations or 250
 
     def run() -> Any:
-        P, q = qp.quadratic()
-        solver.setup(P if qp.sparse else P.T, q, *rows, *box)
+        P, q = layout.quadratic()
+        solver.setup(P if layout.sparse else P.T, q, *rows, *box)
         clock.end_setup()
         return solver.solve()
 

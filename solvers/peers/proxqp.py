@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..clock import Call, Clock
-from ..options import Options
-from ..result import Result, Status
+from ..interface import Call, Clock, Options, Result, Status
 from .adapter import WHITEN_FROM, Peer, peer_message
-from .qp import QP, csc
+from .layout import Layout, csc
 
 PROXQP_STATUSES = {
     "PROXQP_SOLVED": Status.SOLVED,
@@ -25,19 +23,19 @@ def proxqp_options(accuracy: float) -> dict[str, Any]:
     return dict.fromkeys(names, accuracy) | {"check_duality_gap": True}
 
 
-def _proxqp(qp: QP, options: Options, clock: Clock) -> Call:
+def _proxqp(layout: Layout, options: Options, clock: Clock) -> Call:
     """ProxQP has no time limit of its own. The harness's worker enforces one."""
     from proxsuite import proxqp
     from scipy import sparse
 
-    n, equal = qp.variables, qp.lower == qp.upper
-    E, e, G = qp.G[equal], qp.lower[equal], qp.G[~equal]
-    sides, box = [qp.lower[~equal], qp.upper[~equal]], []
-    if qp.box is not None and qp.sparse:  # only its dense solver has a box
+    n, equal = layout.variables, layout.lower == layout.upper
+    E, e, G = layout.G[equal], layout.lower[equal], layout.G[~equal]
+    sides, box = [layout.lower[~equal], layout.upper[~equal]], []
+    if layout.box is not None and layout.sparse:  # only its dense solver has a box
         G = csc(sparse.vstack([G, sparse.eye(n)]))
-        sides = [np.append(sides[0], qp.box.lower), np.append(sides[1], qp.box.upper)]
-    elif qp.box is not None:
-        box = [qp.box.lower, qp.box.upper]
+        sides = [np.append(sides[0], layout.box.lower), np.append(sides[1], layout.box.upper)]
+    elif layout.box is not None:
+        box = [layout.box.lower, layout.box.upper]
     # Its test for infeasibility fires only on upper sides, so the rows go in negated.
     G, sides = -G, [-sides[1], -sides[0]]
     sizes, kinds = (n, E.shape[0], G.shape[0]), proxqp.dense.HessianType
@@ -46,14 +44,14 @@ def _proxqp(qp: QP, options: Options, clock: Clock) -> Call:
     settings["max_iter"] = options.max_iterations or PROXQP_STEPS
 
     def run() -> Any:
-        if qp.sparse:
+        if layout.sparse:
             solver = proxqp.sparse.QP(*sizes)
         else:
-            kind = kinds.Diagonal if qp.diagonal else kinds.Dense
+            kind = kinds.Diagonal if layout.diagonal else kinds.Dense
             solver = proxqp.dense.QP(*sizes, bool(box), kind)
         for name, value in settings.items():
             setattr(solver.settings, name, value)
-        solver.init(*qp.quadratic(), E, e, G, *sides, *box)
+        solver.init(*layout.quadratic(), E, e, G, *sides, *box)
         clock.end_setup()
         solver.solve()
         return solver
@@ -63,7 +61,7 @@ def _proxqp(qp: QP, options: Options, clock: Clock) -> Call:
         status = PROXQP_STATUSES.get(found.info.status.name, Status.FAILED)
         rows = np.count_nonzero(~equal)
         signed[equal], signed[~equal] = -found.y, found.z[:rows]
-        on_box = found.z[rows:] if qp.sparse else -found.z[rows:]
+        on_box = found.z[rows:] if layout.sparse else -found.z[rows:]
         signed = None if status is Status.INFEASIBLE else np.append(on_box, signed)
         message = peer_message("ProxQP", status, found.info.status.name)
         return Result(status, np.array(found.x), signed, found.info.iter, message)

@@ -13,14 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import QUIET, spelt_value, unknown
-from ..clock import Call, Clock
-from ..options import Options
-from ..result import Result, Status
+from ..interface import Call, Clock, Options, Result, Status
 from .adapter import WHITEN_FROM, Peer, peer_message, seconds_left, unfinished_status
 from .clarabel import CLARABEL_STATUSES, CLARABEL_STEPS, CLARABEL_TOLERANCES
+from .layout import Layout, csc
 from .piqp import PIQP_STATUSES, PIQP_TOLERANCES
 from .proxqp import PROXQP_STATUSES, PROXQP_STEPS, proxqp_options
-from .qp import QP, csc
 
 
 class _Dialect(NamedTuple):
@@ -120,24 +118,24 @@ def _check_options(name: str, given: dict[str, Any]) -> None:
         raise ValueError(f"qpsolvers:{name} does not take {shown}: {reason}") from None
 
 
-def _constraints(qp: QP) -> tuple[dict[str, Any], Callable[[Any], Any]]:
+def _constraints(layout: Layout) -> tuple[dict[str, Any], Callable[[Any], Any]]:
     """Gx <= h, Ax = b and the box, and the map from a solution to our signed multipliers."""
     from scipy import sparse
 
-    equal = qp.lower == qp.upper
-    below, above = ~equal & np.isfinite(qp.lower), ~equal & np.isfinite(qp.upper)
+    equal = layout.lower == layout.upper
+    below, above = ~equal & np.isfinite(layout.lower), ~equal & np.isfinite(layout.upper)
     arrays: dict[str, Any] = {}
     if below.any() or above.any():
-        blocks = [-qp.G[below], qp.G[above]]
-        arrays["G"] = csc(sparse.vstack(blocks)) if qp.sparse else np.vstack(blocks)
-        arrays["h"] = np.append(-qp.lower[below], qp.upper[above])
+        blocks = [-layout.G[below], layout.G[above]]
+        arrays["G"] = csc(sparse.vstack(blocks)) if layout.sparse else np.vstack(blocks)
+        arrays["h"] = np.append(-layout.lower[below], layout.upper[above])
     if equal.any():
-        arrays |= {"A": qp.G[equal], "b": qp.lower[equal]}
-    if qp.box is not None:
-        arrays |= {"lb": qp.box.lower, "ub": qp.box.upper}
+        arrays |= {"A": layout.G[equal], "b": layout.lower[equal]}
+    if layout.box is not None:
+        arrays |= {"lb": layout.box.lower, "ub": layout.box.upper}
     if not arrays:  # qpsolvers would then put SciPy's LSQR in the place of some solvers
-        nothing = np.zeros((1, qp.variables))
-        arrays = {"G": csc(nothing) if qp.sparse else nothing, "h": np.ones(1)}
+        nothing = np.zeros((1, layout.variables))
+        arrays = {"G": csc(nothing) if layout.sparse else nothing, "h": np.ones(1)}
 
     def signed_multipliers(solution: Any) -> Any:
         needed = [(solution.z, "G"), (solution.y, "A"), (solution.z_box, "lb")]
@@ -149,35 +147,42 @@ def _constraints(qp: QP) -> tuple[dict[str, Any], Callable[[Any], Any]]:
             signed[above] -= solution.z[count:]
         if equal.any():
             signed[equal] = np.negative(solution.y)
-        return signed if qp.box is None else np.append(-solution.z_box, signed)
+        return signed if layout.box is None else np.append(-solution.z_box, signed)
 
     return arrays, signed_multipliers
 
 
-def _solve(name: str, qp: QP, options: Options, clock: Clock, /, **given: Any) -> Call:
+def _solve(name: str, layout: Layout, options: Options, clock: Clock, /, **given: Any) -> Call:
     import qpsolvers
 
-    dialect, (constraints, signed_multipliers) = _DIALECTS.get(name, _Dialect()), _constraints(qp)
+    dialect, (constraints, signed_multipliers) = (
+        _DIALECTS.get(name, _Dialect()),
+        _constraints(layout),
+    )
     settings = _settings(dialect, options, clock)
     settings |= {key: spelt_value(value) for key, value in given.items()}
 
     def run() -> Any:
-        problem = qpsolvers.Problem(*qp.quadratic(), **constraints)
+        problem = qpsolvers.Problem(*layout.quadratic(), **constraints)
         return qpsolvers.solve_problem(problem, name, **settings)
 
     def read(solution: Any) -> Result:
         solving = getattr(solution, "solve_time", None) or clock.seconds  # older versions lack it
         clock.setup_seconds = max(clock.seconds - solving, clock.setup_seconds)
-        words, steps = (dialect if solution.extras else _Dialect()).report(solution.extras)
+        own_status, steps = (dialect if solution.extras else _Dialect()).report(solution.extras)
         limit = settings[dialect.steps[0]] if dialect.steps else 0
-        status = Status.SOLVED if solution.found else _STATUSES.get(words)
-        if words.startswith("Almost") and options.max_iterations:  # Clarabel's word near a limit
+        status = Status.SOLVED if solution.found else _STATUSES.get(own_status)
+        if (
+            own_status.startswith("Almost") and options.max_iterations
+        ):  # Clarabel's word near a limit
             steps = limit
         status = status or unfinished_status(clock, steps, limit)
         x = np.asarray(solution.x if solution.x is not None else (), float)
-        x = x if len(x) == qp.variables else np.full(qp.variables, math.nan)
+        x = x if len(x) == layout.variables else np.full(layout.variables, math.nan)
         signed = signed_multipliers(solution) if solution.found else None
-        return Result(status, x, signed, steps, peer_message(f"qpsolvers' {name}", status, words))
+        return Result(
+            status, x, signed, steps, peer_message(f"qpsolvers' {name}", status, own_status)
+        )
 
     return Call(run, read)
 

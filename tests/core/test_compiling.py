@@ -4,20 +4,20 @@ import sys
 
 import pytest
 
-KERNEL = """
+LOOP = """
 import numpy as np
 from posipoly.core import compiled
 from helper import twice
 
 @compiled(work=lambda x, rounds: rounds)
-def kernel(x, rounds):
+def loop(x, rounds):
     total = 0
     for _ in range(rounds):
         total = twice(x) + 1
     return total
 
 def is_compiled():
-    return hasattr(kernel._run, "signatures")
+    return hasattr(loop._run, "signatures")
 """
 HELPER = "from posipoly.core import compiled\n@compiled(kind='inner')\ndef twice(x): return {} * x"
 TERMINAL = """
@@ -38,14 +38,14 @@ def run(folder, program, **variables):
 
 
 def answer(folder, setup="", arguments="3, 1", patience="0"):
-    """The kernel's value, whether machine code gave it, and what was said."""
-    program = f"{setup}\nimport mine; print(mine.kernel({arguments}), mine.is_compiled())"
+    """The loop's value, whether machine code gave it, and what was said."""
+    program = f"{setup}\nimport mine; print(mine.loop({arguments}), mine.is_compiled())"
     return run(folder, program, POSIPOLY_INTERPRET_SECONDS=patience)
 
 
 @pytest.fixture
 def folder(tmp_path):
-    (tmp_path / "mine.py").write_text(KERNEL)
+    (tmp_path / "mine.py").write_text(LOOP)
     (tmp_path / "helper.py").write_text(HELPER.format(2))
     return tmp_path
 
@@ -64,9 +64,7 @@ def test_an_entry_from_the_cache_is_linked_into_a_new_caller(folder):
 
 
 def test_short_calls_add_up(folder):
-    many = (
-        "import mine; assert any(mine.kernel(1, 100) and mine.is_compiled() for _ in range(10**6))"
-    )
+    many = "import mine; assert any(mine.loop(1, 100) and mine.is_compiled() for _ in range(10**6))"
     assert answer(folder, many, patience="0.05")[0] == "7 True"
 
 
@@ -92,7 +90,7 @@ def test_old_code_never_answers_after_a_write_has_failed(folder, edited):
 
 def test_a_file_with_the_code_for_other_types_is_not_used(folder):
     """Two processes that write at once can leave that."""
-    assert answer(folder, "import mine; mine.kernel(1, 1)", "0.25, 1")[0] == "1.5 True"
+    assert answer(folder, "import mine; mine.loop(1, 1)", "0.25, 1")[0] == "1.5 True"
     first, second = sorted(folder.glob("__pycache__/*.nbc"))
     second.write_bytes(first.read_bytes())
     assert answer(folder, arguments="0.25, 1")[0] == "1.5 True"
@@ -109,13 +107,28 @@ def test_a_file_with_the_code_for_other_types_is_not_used(folder):
         ("del numba.core.dispatcher.Dispatcher.stats", "7 True"),
         ("numba.core.caching.Cache._index_key = None", "7 True"),
         ("del numba.core.codegen.JITCodeLibrary", "7 True"),
-        ("from posipoly.core import lowering; lowering._Linkage = None", "7 True"),
+        ("from posipoly.core import numba_internals; numba_internals._Linkage = None", "7 True"),
         ("numba.core.dispatcher.Dispatcher.compile = lambda *_: 1 / 0", "7 False"),
     ],
 )
 def test_a_numba_that_has_changed_still_gives_the_answer(folder, change, expected):
     printed, said = answer(folder, f"import numba; {change}")
     assert (printed, "cannot compile" in said) == (expected, "False" in expected)
+
+
+def test_numba_still_has_the_private_parts_that_we_use(folder):
+    from numba.core.codegen import JITCodeLibrary
+    from numba.core.compiler import Compiler
+
+    from posipoly.core import numba_internals
+
+    advice = "numba has changed, so the solvers are slower: update core/numba_internals.py"
+    for name in ("_optimize_functions", "_optimize_final_module", "_get_module_for_linking"):
+        assert hasattr(JITCodeLibrary, name), f"{advice} ({name} is gone)"
+    assert issubclass(numba_internals.EntryPipeline, Compiler)
+    program = "import mine; mine.loop(1, 1); (code,) = mine.loop._run.overloads.values()"
+    program += "; print(type(code.library))"
+    assert "_EntryLibrary" in run(folder, program, POSIPOLY_INTERPRET_SECONDS="0")[0], advice
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the home folder is set through HOME")
@@ -128,7 +141,7 @@ def test_with_nowhere_to_write_it_compiles_and_says_why_on_a_terminal(folder):
 
 @pytest.mark.parametrize("enabled", [True, False])
 def test_compiling_leaves_the_garbage_collector_as_it_was(folder, enabled):
-    switch = f"import gc, mine; {enabled} or gc.disable(); mine.kernel(1, 1)"
+    switch = f"import gc, mine; {enabled} or gc.disable(); mine.loop(1, 1)"
     assert answer(folder, f"{switch}; assert gc.isenabled() is {enabled}")[0] == "7 True"
 
 
@@ -147,7 +160,7 @@ for name in [*names, "sine-n20", "step-n30", "gaussian-100d:K=300,C=300"]:
 """
 
 
-def test_interpreted_kernels_give_the_same_answers_and_compile_nothing(tmp_path):
+def test_interpreted_loops_give_the_same_answers_and_compile_nothing(tmp_path):
     cache = tmp_path / "code"
     slowly = run(tmp_path, SOLVES, POSIPOLY_INTERPRET_SECONDS="inf", NUMBA_CACHE_DIR=str(cache))
     assert not list(cache.rglob("*.nbc"))

@@ -20,7 +20,7 @@ MILD = QuadraticProgram(np.diag([1, 1e-6]), [-2, 1e4], [[1, -1]], None, 1, bound
 
 def row(problem, status="solved", x=None, y=None, ray=None, tolerance=1e-9):
     x = np.full(problem.shape[1], np.nan) if x is None else np.array(x, float)
-    multipliers = None if y is None else problem.rows().one_sided(np.array(y, float))
+    multipliers = None if y is None else problem.statement().rows.one_sided(np.array(y, float))
     result = Result(Status(status), x, multipliers, 0, ray=None if ray is None else np.array(ray))
     return Judge(problem).rows("mine", Outcome(result), (tolerance,))[0]
 

@@ -14,10 +14,10 @@ import pandas as pd
 import psutil
 import pytest
 
-from posipoly.harness import Subject, Sweep, assert_valid_solver, load_results
+from posipoly.harness import Sweep, Validation, assert_valid_solver, load_results
 from posipoly.harness.judging import failed_run
 from posipoly.harness.results import Store, environment, provenance
-from posipoly.harness.workers import Limits, cluster, contender, local
+from posipoly.harness.workers import Limits, cluster, local, solver_spec
 from posipoly.problems import Problem, get_problem
 
 LIMITS = Limits(threads=1)
@@ -54,13 +54,13 @@ def gone(pid):
 
 
 def broken(fault):
-    return contender(f"{BROKEN}:any_of_them:fault={fault}")
+    return solver_spec(f"{BROKEN}:any_of_them:fault={fault}")
 
 
 def sweep(folder, problems, solvers, limits=LIMITS, **options):
     """The sweep, once it has run, and its rows."""
-    opened, entrants = [get_problem(p) for p in problems], [contender(s) for s in solvers]
-    run = Sweep(opened, entrants, (1e-6,), limits, Store(folder), **options)
+    opened, specs = [get_problem(p) for p in problems], [solver_spec(s) for s in solvers]
+    run = Sweep(opened, specs, (1e-6,), limits, Store(folder), **options)
     return run, run.run()
 
 
@@ -101,8 +101,8 @@ def test_compiling_uses_up_no_limit(tmp_path, shared_workers):
 
 def test_functions_are_ranked_on_rescaled_data_and_validated_on_the_given(tmp_path, shared_workers):
     solver, problems = broken("absolute_tolerance"), [get_problem("planted-tiny")]
-    subject = Subject(solver, problems, 1e-6)
-    run = Sweep(problems, [solver], (1e-6,), LIMITS, Store(tmp_path), subject=subject)
+    validation = Validation(solver, problems, 1e-6)
+    run = Sweep(problems, [solver], (1e-6,), LIMITS, Store(tmp_path), validation=validation)
     (ranked,), (verdict,) = run.run(), run.verdicts
     assert (ranked["passed"], ranked["rescaled"]) == (True, True)
     assert (verdict["passed"], verdict["rescaled"]) == (False, False)
@@ -138,7 +138,7 @@ def test_fresh_measures_again_what_an_interrupted_run_has_stored(tmp_path, share
             raise KeyboardInterrupt
 
     for fresh in (False, True):
-        problems, solvers = [get_problem("sine-n5")], [broken("right"), contender("auto")]
+        problems, solvers = [get_problem("sine-n5")], [broken("right"), solver_spec("auto")]
         run = Sweep(problems, solvers, (1e-6,), LIMITS, Store(tmp_path / str(fresh)), fresh=fresh)
         with pytest.raises(KeyboardInterrupt):
             run.run(interrupt)

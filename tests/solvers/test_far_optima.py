@@ -8,7 +8,6 @@ from posipoly.harness import ground_truth
 from posipoly.harness.judging import Judge, Outcome
 from posipoly.harness.judging.backward_error import of_optimum
 from posipoly.harness.judging.residuals import Evaluator, Exact
-from posipoly.harness.judging.statement import statement
 from posipoly.problems import Problem, get_problem, read_problem
 from posipoly.solvers import Result, Status, solve, solve_many
 from posipoly.solvers.certificate import certifies
@@ -72,7 +71,7 @@ def test_the_nearest_point_of_a_box(f, bounds):
 def test_both_checks_refuse_a_wrong_answer(f, bounds, c, multipliers):
     problem = Problem(np.eye(2), f, bounds=bounds)
     form, c, multipliers = problem.canonical(), np.array(c, float), np.array(multipliers, float)
-    evaluator = Evaluator(statement(problem, form))
+    evaluator = Evaluator(problem.statement())
     assert of_optimum(evaluator, Exact.of(c), Exact.of(-multipliers)) > 0.1
     assert not certifies(form, c, multipliers, 1e-13)
 

@@ -8,7 +8,6 @@ import pytest
 
 from posipoly.harness.judging import backward_error
 from posipoly.harness.judging.residuals import Evaluator, Exact, Multiplier
-from posipoly.harness.judging.statement import statement
 from posipoly.problems import Problem, QuadraticProgram
 
 fractions = np.frompyfunc(Fraction, 1, 1)
@@ -19,8 +18,7 @@ def exact(values):
 
 
 def of_optimum(problem, x, y):
-    form = problem.canonical() if problem.program() is None else None
-    return backward_error.of_optimum(Evaluator(statement(problem, form)), exact(x), exact(y))
+    return backward_error.of_optimum(Evaluator(problem.statement()), exact(x), exact(y))
 
 
 def wild(rng, *shape):

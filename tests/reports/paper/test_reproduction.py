@@ -82,7 +82,7 @@ def test_the_whole_report(tmp_path, monkeypatch):
     assert set(others["reading"]) == {reading.text for reading in OTHERS}
     changed = others[others["verdict"] != others["claim"].map(claims.set_index("claim")["verdict"])]
     assert set(changed["claim"]) == set(claims["claim"][claims["depends_on"].notna()])
-    assert page.count('<tr class="subject">') == len(changed)
+    assert page.count('<tr class="highlighted">') == len(changed)
     ours = pd.read_csv(tmp_path / "data" / "everywhere.csv").query("way == 'everywhere'")
     assert set(ours["negative_percent"]) == {0}
     negative = pd.read_csv(tmp_path / "data" / "many-inputs.csv").groupby("way")["negative_percent"]

@@ -114,7 +114,7 @@ def test_pivots_on_a_pool_take_in_the_rows_that_they_break():
 )
 def test_pivots_finish_where_rows_outnumber_the_variables(name, monkeypatch):
     for surer in ("by_interior_point", "by_all_rows"):
-        monkeypatch.setattr(f"posipoly.solvers.auto.strategy.{surer}", pytest.fail)
+        monkeypatch.setattr(f"posipoly.solvers.auto.dense.strategy.{surer}", pytest.fail)
     form = get_problem(name).canonical()
     problem = Problem(np.eye(len(form.g)), form.g, form.whiten(form.B), form.b)
     ours, theirs = solve(problem), solve(problem, "daqp")

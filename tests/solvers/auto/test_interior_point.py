@@ -4,8 +4,8 @@ import pytest
 from posipoly.problems import Problem, get_problem
 from posipoly.problems.planted.generator import planted
 from posipoly.solvers import Status, solve
-from posipoly.solvers.auto.pool import RowPool
-from posipoly.solvers.auto.routes import by_interior_point
+from posipoly.solvers.auto.dense.pool import RowPool
+from posipoly.solvers.auto.dense.routes import by_interior_point
 from posipoly.solvers.certificate import certifies
 
 

@@ -3,8 +3,8 @@ import pytest
 
 from posipoly.problems.planted.generator import planted
 from posipoly.solvers import Status
-from posipoly.solvers.auto import routes
-from posipoly.solvers.auto.pool import RowPool
+from posipoly.solvers.auto.dense import routes
+from posipoly.solvers.auto.dense.pool import RowPool
 
 
 @pytest.mark.parametrize("route", [routes.by_all_rows, routes.by_pool])  # those that come second

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from posipoly.problems import get_problem
-from posipoly.solvers.paper import dual as dual_module
+from posipoly.solvers.paper import dense_dual as dual_module
 from posipoly.solvers.paper import methods
 
 
@@ -26,7 +26,7 @@ def textbook_restarted_fista(W, r, L, steps):
 )
 def test_screening_leaves_the_iterates_as_they_are(spec, monkeypatch):
     monkeypatch.setattr(dual_module, "SCREEN_FROM", 0)
-    dual = dual_module.Dual(get_problem(spec).canonical())
+    dual = dual_module.DenseDual(get_problem(spec).canonical())
     ours = islice(methods.restarted_fista(dual, np.zeros(len(dual.r))), 1, None)
     computed, by_block = [], 0
     for expected in textbook_restarted_fista(dual.W, dual.r, dual.lipschitz, 1500):

@@ -10,18 +10,18 @@ from posipoly.problems.planted.generator import planted
 from posipoly.solvers import (
     Call,
     Clock,
+    Hooks,
     Options,
-    Referee,
     Result,
     Status,
     find_solver,
-    pipeline,
+    route,
     solve,
 )
-from posipoly.solvers.options import Monitor
+from posipoly.solvers.interface import Monitor
 from posipoly.solvers.peers import Peer
-from posipoly.solvers.pipeline import Pipeline
 from posipoly.solvers.registry import peer_solver
+from posipoly.solvers.route import Route
 
 OUTSIDE = ["qpsolvers:proxqp", "qpsolvers:scs", "qpsolvers:highs", "proxqp"]
 PEERS = ["daqp", "piqp", "osqp", "cvxpy-clarabel", *OUTSIDE]
@@ -44,7 +44,7 @@ def handed_over(problem, storage=("dense", "sparse"), **parameters):
         return Call(lambda: Result(Status.SOLVED, np.zeros(qp.variables), None, 0))
 
     solver, clock = peer_solver(Peer("spy", spy, (), storage, True), ""), Clock(100.0)
-    call = Pipeline(solver, parameters, clock).prepare(problem, Options(1e-9), Monitor())
+    call = Route(solver, parameters, clock).prepare(problem, Options(1e-9), Monitor())
     return *seen, clock.timed(call).result()
 
 
@@ -110,7 +110,7 @@ def test_whitening_is_charged_and_rescaling_is_not(form, charged, monkeypatch):
         return lambda *arguments: skipped.append(seconds) or step(*arguments)
 
     monkeypatch.setattr(Problem, "canonical", taking(7, Problem.canonical))
-    monkeypatch.setattr(pipeline, "equilibrated", taking(1000, pipeline.equilibrated))
+    monkeypatch.setattr(route, "equilibrated", taking(1000, route.equilibrated))
     _, left, result = handed_over(get_problem("sine-n5"), form=form)
     assert round(100 - left) == round(result.setup_seconds) == round(result.seconds) == charged
 
@@ -136,7 +136,7 @@ def test_an_option_that_qpsolvers_would_drop_is_refused(name):
 @pytest.mark.parametrize("name", ["planted-tiny", "planted-rows", "planted-huge", "sine-n5"])
 def test_a_users_function_is_ranked_on_the_peers_data(name):
     problem, seen = get_problem(name), []
-    solve(problem, lambda *data: seen.extend(data) or "failed", referee=Referee(rescale=True))
+    solve(problem, lambda *data: seen.extend(data) or "failed", referee=Hooks(rescale=True))
     qp, _, _ = handed_over(problem, ("dense",), form="dense")
     A, f, B, b = seen
     for given, ours in zip(

@@ -1,0 +1,112 @@
+"""How the harness sees each kind of problem. No other file of the judge asks for the kind."""
+
+import math
+from functools import cached_property, partial
+
+from ...core import Array, norm
+from ...problems import Problem, Statement, one_sided_rows
+from ...problems.canonical import FactoredProblem, Projection
+from ...solvers import Hooks, Result, as_qp, factors_first, is_qp, solve, solve_factored
+from . import resolution
+from .refinement import Corrector, DenseCorrector, SparseCorrector
+from .settings import SECONDS
+from .sizes import sizes_at
+
+
+class View:
+    """Of a QP. It may have many optima, so an answer's error is that of its objective."""
+
+    optimality = "Px + q + A'y = 0, and y > 0 only at an upper side and y < 0 only at a lower one"
+    violation = "l <= Ax <= u is broken"
+    has_qpbenchmark_residuals = True
+    factored = False  # whether every solver gets it as dense least squares, in `form`
+
+    def __init__(self, problem: Problem, qp: Statement | None) -> None:
+        self.problem, self.qp = problem, qp
+
+    @cached_property
+    def form(self) -> FactoredProblem:
+        return self.problem.canonical()
+
+    @cached_property
+    def statement(self) -> Statement:
+        """What references are checked against. `lift` and `restrict` lead from its variables."""
+        assert self.qp is not None
+        return self.qp
+
+    @property
+    def reduced(self) -> bool:
+        return self.factored and self.form.reduced
+
+    @property
+    def in_rounds(self) -> bool:
+        """Whether solvers get a series of proximal problems, whose multipliers are their own."""
+        return self.problem.confine is False and self.factored and bool(self.form.proximal)
+
+    @property
+    def projection(self) -> Projection | None:
+        return self.form.projection if self.factored else None
+
+    def lift(self, x: Array) -> Array:
+        return self.form.lift(x) if self.factored else x
+
+    def restrict(self, c: Array) -> Array:
+        return self.form.restrict(c) if self.factored else c
+
+    @cached_property
+    def corrector(self) -> Corrector:
+        if self.qp is None or factors_first(self.problem):
+            return DenseCorrector(self.statement, self.form)
+        return SparseCorrector(self.qp)
+
+    def solved_by_auto(self, tolerance: float) -> Result:
+        """In the statement's variables."""
+        if self.factored:
+            return solve_factored(self.form, tolerance, SECONDS)
+        return solve(self.problem, "auto", tolerance, SECONDS, referee=Hooks())
+
+    def distance(self, c: Array, optimum: Array) -> float:
+        """It is formed from c - c*, so that nothing cancels."""
+        step = c - optimum
+        return float(abs(step @ (self.statement.P @ (optimum + step / 2) + self.statement.q)))
+
+    def scales(self, x: Array, y: Array) -> resolution.Scales:
+        return resolution.of_qp(self.statement, sizes_at(self.statement, x), x, y)
+
+
+class LeastSquaresView(View):
+    """All optima have the same fit, so an answer's error is its distance from that."""
+
+    has_qpbenchmark_residuals = False
+
+    @cached_property
+    def statement(self) -> Statement:
+        """A problem that is reduced to a subspace is defined by its form, and stated in that."""
+        if not self.reduced:
+            return self.problem.statement()
+        A, f, rows = self.form.own_rows, self.form.f, one_sided_rows(self.form.B, self.form.b)
+        return Statement.least_squares(A, f[: len(A)], 0.0, rows)
+
+    def distance(self, c: Array, optimum: Array) -> float:
+        step, problem = c - optimum, self.problem
+        return math.hypot(norm(problem.fitted(step)), math.sqrt(problem.ridge) * norm(step))
+
+    def scales(self, x: Array, y: Array) -> resolution.Scales:
+        form, sizes = self.form if self.factored else None, partial(sizes_at, self.statement, x)
+        return resolution.of_least_squares(self.statement, form, sizes, x, y)
+
+
+class FactoredView(LeastSquaresView):
+    optimality = "λ >= 0 and A'(Ac - f) = B'λ"
+    violation = "Bc >= b falls short"
+    factored = True
+
+
+def view_of(problem: Problem, form: FactoredProblem | None = None) -> View:
+    """`form` is the factored problem, if that is at hand."""
+    qp = as_qp(problem)
+    kind = View if is_qp(problem) else FactoredView if qp is None else LeastSquaresView
+    view = kind(problem, qp)
+    if form is not None:
+        view.form = form
+    return view

@@ -1,0 +1,170 @@
+"""A solver as the harness hands it to a worker: by name, by file, or as a pickled function."""
+
+import hashlib
+import importlib
+import importlib.util
+import pickle
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, partial, reduce
+from pathlib import Path
+from typing import Any
+
+from ...core import format_spec, spelt_value
+from ...solvers import SOLVERS, find_solver, parse_solver
+from ..results import settings_of
+
+
+class BadParameterError(ValueError):
+    """A user's function does not take the parameters that it was given."""
+
+
+@dataclass(frozen=True)
+class SolverSpec:
+    """`source` is a file or a module that holds `function`. A built-in solver has only a name.
+
+    A user's function has its `parameters` here too, pickled, since they may be any objects.
+    """
+
+    name: str
+    source: str = ""
+    function: str = ""
+    pickled: bytes = b""
+    parameters: bytes = b""
+
+    @property
+    def built_in(self) -> bool:
+        return not (self.source or self.pickled)
+
+    @property
+    def lasting(self) -> bool:
+        """Whether we know all that its results depend on, so that later runs may reuse them."""
+        return self.built_in and parse_solver(self.name)[0] in SOLVERS
+
+    @property
+    def ours(self) -> bool:
+        return self.lasting and not SOLVERS[parse_solver(self.name)[0]].outside
+
+    def identity(self) -> tuple[str, str, str]:
+        content = Path(self.source).read_bytes() if self.source.endswith(".py") else self.pickled
+        return self.name, self.source, hashlib.sha256(content + self.parameters).hexdigest()
+
+    def bare_function(self) -> Callable[..., Any]:
+        """A user's function, without its parameters."""
+        return _function(self.source, self.function, self.pickled)
+
+    def load(self) -> str | Callable[..., Any]:
+        """What `solve` takes. This runs the user's code, so only workers call it."""
+        if self.built_in:
+            return self.name
+        function = self.bare_function()
+        parameters = pickle.loads(self.parameters) if self.parameters else {}
+        try:
+            find_solver(function, parameters)
+        except ValueError as error:
+            raise BadParameterError(error) from None
+        return partial(function, **parameters) if parameters else function
+
+
+@cache
+def _function(source: str, name: str, pickled: bytes) -> Callable[..., Any]:
+    if pickled:
+        return pickle.loads(pickled)
+    module = _import_file(Path(source)) if source.endswith(".py") else None
+    function = reduce(getattr, name.split("."), module or importlib.import_module(source))
+    if not callable(function):
+        raise TypeError(f"{name} is not a function")
+    return function
+
+
+def _import_file(path: Path) -> Any:
+    sys.path.insert(0, str(path.parent))
+    name = f"{path.stem}_under_test" if path.stem in sys.modules else path.stem
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    # From the source itself: cached bytecode misses an edit made within the same second.
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    return module
+
+
+def solver_spec(
+    solver: str | Callable[..., Any], parameters: dict[str, Any] | None = None
+) -> SolverSpec:
+    """From a registered name, "file.py:function", "module:function", or a function.
+
+    Text may end in parameters, as in "mine.py:solve:step=0.5". A function's are passed beside it.
+    """
+    if not isinstance(solver, str):
+        return _with_parameters(
+            SolverSpec(_name(solver), pickled=_pickled(solver)), parameters or {}
+        )
+    head, parameters = settings_of(solver)
+    own = _users_function(head)
+    if own is None:
+        find_solver(solver)
+        return SolverSpec(format_spec(head.strip(), parameters))
+    return _with_parameters(own, parameters)
+
+
+def _name(function: Any) -> str:
+    if isinstance(function, partial):
+        shown = {k: v for k, v in function.keywords.items() if isinstance(v, int | float | str)}
+        return format_spec(_name(function.func), shown)
+    return getattr(function, "__name__", "solver")
+
+
+def _with_parameters(bare: SolverSpec, parameters: dict[str, Any]) -> SolverSpec:
+    if not parameters:
+        return bare
+    import cloudpickle
+
+    values = {key: spelt_value(value) for key, value in sorted(parameters.items())}
+    head, bound = settings_of(bare.name)
+    return replace(
+        bare, name=format_spec(head, bound | values), parameters=cloudpickle.dumps(values)
+    )
+
+
+def _users_function(name: str) -> SolverSpec | None:
+    """None for any other name: that of a built-in solver, or of none."""
+    if name.endswith(".py"):
+        raise ValueError(f"name the function too, as in {name}:solve")
+    source, _, function = name.rpartition(":")
+    if source.endswith(".py"):
+        if not Path(source).is_file():
+            raise ValueError(f"{source}: there is no such file")
+        return SolverSpec(name, str(Path(source).resolve()), function)
+    if ".py:" in source:
+        raise ValueError(f"cannot read {function!r} in {name!r}: write a parameter as key=value")
+    if source and source not in SOLVERS and source != "qpsolvers":
+        return SolverSpec(name, source, function) if re.fullmatch(r"[\w.]+:[\w.]+", name) else None
+    if name in SOLVERS:
+        registered = SOLVERS[name].function
+        return None if registered is None else SolverSpec(name, pickled=_pickled(registered))
+    point = SOLVERS.plugins().get(name)
+    return None if point is None else SolverSpec(name, point.module, point.attr)
+
+
+def _pickled(function: Callable[..., Any]) -> bytes:
+    """By value where that works, since a worker may be unable to import a test module."""
+    import cloudpickle
+
+    if not callable(function):
+        raise ValueError(f"a solver is a name or a function (A, f, B, b) -> c, not {function!r}")
+    inner = function.func if isinstance(function, partial) else function
+    module = sys.modules.get(getattr(inner, "__module__", ""))
+    if module is not None and "site-packages" not in (getattr(module, "__file__", None) or ""):
+        cloudpickle.register_pickle_by_value(module)
+        try:
+            return cloudpickle.dumps(function)
+        except Exception:
+            pass
+        finally:
+            cloudpickle.unregister_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(function)
+    except Exception as error:
+        raise ValueError(f"{function!r} cannot be sent to a worker process: {error}") from None

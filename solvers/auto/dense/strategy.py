@@ -1,0 +1,145 @@
+"""`auto`: choose a route from the problem's shape, and go on until an answer is certified."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from ....core import restore_threads_for
+from ....problems.canonical import WELL_CONDITIONED, FactoredProblem
+from ...certificate import certified_zero, certifies, farkas_vector, meet_bounds, meeting_each_row
+from ...interface import Clock, Nearest, Options, Result, Status
+from ..rational import exact_normal_equations, fits_exact_arithmetic, solve_exactly
+from .null_space import polish
+from .pool import RowPool
+from .routes import TAKEN_IN, by_all_rows, by_interior_point, by_pivots, by_pool
+
+_LARGE = 2e7  # the cost of whitening all rows, in flops, from which other routes pay
+_PIVOTS_FROM = 200  # violated rows from which changing one row at a time is the slower way
+_PIVOTS_UP_TO = 1.8  # rows for each variable, past which pivots need too many first-order steps
+_MANY_ACTIVE = 350  # rows from which the interior-point method is the quicker one
+_LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
+
+
+def auto(form: FactoredProblem, options: Options, clock: Clock) -> Result:
+    """The first candidate that is certified, or that has met a limit.
+
+    An answer that is right but for round-off may still break a row whose terms are below that
+    round-off. On a small problem it then stands only if the surer routes do no better.
+
+    Failing all that, the status is FAILED. The result is then the last conflict that could not be
+    proved, with NaN for its coefficients, or else the last answer that could not.
+    """
+    steps, unknown = 0, np.full(len(form.g), np.nan)
+    answer, conflict, nearly = Result(Status.FAILED, unknown, None, 0), None, None
+    for result in chain(_Search(form, options, clock).candidates(), _exactly(form, clock)):
+        assert result.multipliers is not None
+        result.iterations = steps = steps + (result.iterations or 0)
+        if result.status in _LIMITS:
+            return nearly or result
+        if result.status is Status.SOLVED:
+            answer = result
+            if _certify(form, result, options.tolerance):
+                terms = result.coefficients, result.multipliers, options.tolerance
+                if (c := meeting_each_row(form, *terms)) is not None:
+                    return replace(result, coefficients=c)
+                if not _is_small(form):
+                    return result
+                nearly = nearly or result
+        elif result.status is Status.INFEASIBLE:
+            proof, conflict = farkas_vector(form.B, form.b, result.multipliers), result.multipliers
+            if proof is not None:
+                return replace(result, multipliers=proof)
+    if nearly is not None:
+        return nearly
+    if conflict is not None:
+        return Result(Status.FAILED, unknown, conflict, steps)
+    return Result(Status.FAILED, answer.coefficients, answer.multipliers, steps)
+
+
+def _is_small(form: FactoredProblem) -> bool:
+    return form.projection is None and fits_exact_arithmetic(len(form.g), len(form.b))
+
+
+def _exactly(form: FactoredProblem, clock: Clock) -> Iterator[Result]:
+    """Projected rows are not exact, so exact arithmetic would prove nothing about them."""
+    if _is_small(form):
+        found = solve_exactly(*exact_normal_equations(form.A, form.f), form.B, form.b, clock)
+        if found is not None and found.status is not Status.UNBOUNDED:
+            yield found.rounded()
+
+
+def _certify(form: FactoredProblem, result: Result, tolerance: float) -> bool:
+    """The answer is first cleared of the round-off that has an exact value: 0, or a bound."""
+    c, multipliers = result.coefficients, result.multipliers
+    assert multipliers is not None
+    if (of_zero := certified_zero(form, c, multipliers, tolerance)) is not None:
+        result.coefficients, result.multipliers = np.zeros(len(c)), of_zero
+        return True
+    meet_bounds(form.B, form.b, multipliers, c)
+    return certifies(form, c, multipliers, tolerance)
+
+
+class _Search:
+    """Answers from the fastest route to the surest, each starting where the last one ended."""
+
+    def __init__(self, form: FactoredProblem, options: Options, clock: Clock) -> None:
+        self.form, self.pool, self.deadline = form, RowPool(form), clock.deadline
+        self.late = clock.late  # factoring may have used up the time
+        self.guess = options.warm_start  # the latest multipliers
+        self.steps_left = options.max_iterations or sys.maxsize
+        self.well_conditioned = form.condition < WELL_CONDITIONED
+        self.many_active = False
+
+    def candidates(self) -> Iterator[Result]:
+        form, (C, n) = self.form, self.form.B.shape
+        if self.late:
+            yield Result(Status.TIME_LIMIT, form.unwhiten(form.g), np.zeros(C), 0)
+        large = C * n * n > _LARGE
+        if large:
+            yield from self._quick_routes()
+        route = by_pool if large and not self.many_active else by_all_rows
+        whitened = self._taken(route(self.pool, self.guess, self.deadline, self.steps_left))
+        unpolished_first = self.well_conditioned or whitened.status in _LIMITS
+        if unpolished_first:
+            yield whitened
+        assert self.guess is not None
+        yield from polish(form, self.guess, self.deadline)
+        if not unpolished_first:
+            yield whitened
+
+    def _quick_routes(self) -> Iterator[Result]:
+        """For large problems. These need a well-conditioned A, and need not converge."""
+        pool, (C, n) = self.pool, self.form.B.shape
+        violated = int(np.count_nonzero(pool.violations(self.form.g) > 0))
+        # Where nearly all rows are violated many end up active, and a pool only adds steps.
+        self.many_active = violated > max(0.8 * C, _PIVOTS_FROM) and 20 * n >= C
+        if not self.well_conditioned:
+            return
+        if violated > _PIVOTS_FROM and n >= C:
+            yield self._pivoted(violated)
+            return
+        if self.guess is not None and self.guess.any():
+            return
+        self.many_active = self.many_active or min(violated / 2, n) > 3 * _MANY_ACTIVE
+        if not self.many_active:
+            found = by_pool(pool, None, self.deadline, self.steps_left, _MANY_ACTIVE)
+            yield self._taken(found)
+            self.many_active = found.status is Status.FAILED
+        if self.many_active and min(C, TAKEN_IN * violated) <= _PIVOTS_UP_TO * n:
+            yield self._pivoted(violated)
+        if self.many_active:
+            with restore_threads_for(2 * C * n * n):
+                found = by_interior_point(pool, self.deadline, self.steps_left)
+            yield self._taken(found)
+
+    def _pivoted(self, violated: int) -> Result:
+        with restore_threads_for(violated**2 * len(self.form.g)):
+            return self._taken(by_pivots(self.pool, self.guess, self.deadline, self.steps_left))
+
+    def _taken(self, found: Nearest) -> Result:
+        """Note what a route has found and spent, and give its answer in the form's variables."""
+        self.guess, self.steps_left = found.multipliers, self.steps_left - found.steps
+        return Result(found.status, self.form.unwhiten(found.v), found.multipliers, found.steps)

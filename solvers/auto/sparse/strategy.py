@@ -1,0 +1,242 @@
+"""Start from a peer's answer and refine it, or else prove that there is no optimum.
+
+No peer's status is believed. It only says what to try first.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ....core import QUIET, Array, by_rows, stack_rows
+from ....problems import Rows, Statement, two_sided_rows
+from ...certificate import (
+    PROOF_LEVEL,
+    ROUND_OFF,
+    KKTSystem,
+    farkas_vector,
+    feasible_point,
+    only_just_certified,
+    ray,
+    rests_on_cancellation,
+    row_sizes,
+    violation,
+)
+from ...interface import Clock, Monitor, Options, Result, Status
+from ...peers import HIGHS
+from ..rational import BRIEF_WORK, solve_exactly
+from .refinement import refine
+from .starts import Start, fills_in, starts
+
+_WARM_FACTORS = 4
+_SECOND_OPINION = BRIEF_WORK / 100  # of exact arithmetic, on an answer that is certified already
+
+
+class _Attempt(NamedTuple):
+    """A peer's answer with its claim, or a refined one."""
+
+    z: Array
+    claim: Status
+    certified: bool = False
+
+
+def solve_sparse(statement: Statement, options: Options, clock: Clock) -> Result:
+    if (crossed := _crossed_sides(statement)) is not None:
+        return crossed
+    search, limit, settled = _Search(statement, options, clock), options.max_iterations, False
+    clock.end_setup()
+    z = np.full(search.system.K.shape[0], np.nan)
+    doubt = 0  # a peer's claim that there is no optimum counts in full, and any other miss in part
+    for z, claim, certified in search.attempts():
+        if certified:
+            return search.surest(z, may_lack_optimum=not (statement.definite or settled))
+        if limit is not None and claim is not Status.SOLVED and search.steps >= limit:
+            return search.answer(Status.ITERATION_LIMIT, z)
+        doubt += {Status.SOLVED: 1, Status.INFEASIBLE: 4, Status.UNBOUNDED: 4}.get(claim, 2)
+        if doubt >= 4 and not settled and not clock.late:
+            if (found := search.without_optimum()) is not None:
+                return found
+            settled = True
+    if not settled and not clock.late and (found := search.without_optimum()) is not None:
+        return found
+    if not clock.late and (found := _exactly(statement, clock)) is not None:
+        return replace(found, iterations=search.steps + (found.iterations or 0))
+    return search.answer(Status.TIME_LIMIT if clock.late else Status.FAILED, z)
+
+
+def _exactly(statement: Statement, clock: Clock, work: float = BRIEF_WORK) -> Result | None:
+    """The answer of exact arithmetic, unless it is due to the round-off in the data."""
+    B, b = statement.rows.inequalities()
+    if (exact := solve_exactly(statement.P, statement.q, B, b, clock, work)) is None:
+        return None
+    found = exact.rounded()
+    x, y, d = found.coefficients, found.multipliers, found.ray
+    if y is not None and (proof := farkas_vector(B, b, y)) is not None:
+        return replace(found, status=Status.INFEASIBLE, coefficients=x * np.nan, multipliers=proof)
+    if not np.isfinite(x).all():
+        return None
+    if (proof := ray(statement, x if d is None else d)) is not None:
+        return replace(found, status=Status.UNBOUNDED, multipliers=None, ray=proof)
+    return found if y is not None and np.isfinite(y).all() else None
+
+
+def infeasibility_proof(statement: Statement, clock: Clock) -> Array | None:
+    """A Farkas vector for the rows of B, if one can be certified."""
+    found = _crossed_sides(statement) or _Search(statement, Options(1e-9), clock).feasibility()
+    return found.multipliers if found is not None and found.status is Status.INFEASIBLE else None
+
+
+def _crossed_sides(statement: Statement) -> Result | None:
+    """A signed multiplier cannot press on both sides of one row, so this conflict comes first."""
+    rows = statement.rows
+    crossed = np.flatnonzero(rows.lower - rows.upper > ROUND_OFF * np.abs(rows.lower))
+    if not len(crossed):
+        return None
+    multipliers = np.zeros(rows.size)
+    multipliers[[rows.lower_rows[crossed[0]], rows.upper_rows[crossed[0]]]] = 1.0
+    return Result(Status.INFEASIBLE, np.full(len(statement.q), np.nan), multipliers, 0)
+
+
+class _Search:
+    def __init__(self, statement: Statement, options: Options, clock: Clock) -> None:
+        self.system, self.options, self.clock = KKTSystem(statement), options, clock
+        self.steps, self.started_from = 0, ""
+        self.linear_start = ""  # the peer behind the last of the auxiliary linear programs
+
+    def attempts(self) -> Iterator[_Attempt]:
+        """Each start, and then its refinement if that is certified, until the time is up."""
+        system, filled = self.system, fills_in(self.system)
+        if (warm := self.options.warm_start) is not None:
+            y = system.given.rows.signed(warm) / system.units[system.n :]
+            yield from self._refined(np.append(np.zeros(system.n), y), _WARM_FACTORS, filled)
+        for start in starts(system, filled):
+            if self.clock.late:
+                return
+            attempt = self._start(start)
+            yield attempt
+            if attempt.claim not in (Status.INFEASIBLE, Status.UNBOUNDED):
+                most = start.factors if attempt.claim is Status.SOLVED else min(start.factors, 60)
+                yield from self._refined(attempt.z, most, filled, start.peer is HIGHS)
+
+    def _start(self, start: Start) -> _Attempt:
+        system, limit = self.system, self.options.max_iterations
+        statement = system.equilibrated() if start.equilibrated else system.given
+        options = Options(start.tolerance, limit and max(limit - self.steps, 1))
+        clock = Clock(self.clock.seconds_left).start()  # so that the peer's set-up is not ours
+        with QUIET:
+            call = start.peer.prepare_stated(statement, options, clock, Monitor(), margin=1)
+            found = call.result()
+        self.steps, self.started_from = self.steps + (found.iterations or 0), start.peer.name
+        rows, multipliers = statement.rows, found.multipliers
+        y = rows.signed(np.zeros(rows.size) if multipliers is None else multipliers)
+        z = np.append(found.coefficients, y)
+        return _Attempt(z if start.equilibrated else z / system.units, found.status)
+
+    def _refined(
+        self, z: Array, most: int, filled: bool, vertex: bool = False
+    ) -> Iterator[_Attempt]:
+        if not self.clock.late and np.abs(z).max() < 1e100:
+            terms = self.system, z, self.options.tolerance, self.clock, most
+            point, factors = refine(*terms, fills_in=filled, vertex=vertex)
+            self.steps += factors
+            if point is not None:
+                yield _Attempt(point, Status.SOLVED, certified=True)
+
+    def answer(self, status: Status, z: Array) -> Result:
+        x, y = np.split(z * self.system.units, [self.system.n])
+        multipliers = self.system.given.rows.one_sided(y)
+        return Result(status, x, multipliers, self.steps, started_from=self.started_from)
+
+    def surest(self, z: Array, may_lack_optimum: bool) -> Result:
+        """The certified point z, unless it leans on round-off and another certificate does not."""
+        system, answer = self.system, self.answer(Status.SOLVED, z)
+        suspect, tiny = rests_on_cancellation(system, z), len(z) ** 3 <= _SECOND_OPINION
+        exact = None
+        if tiny and (suspect or only_just_certified(system, z)):
+            exact = _exactly(system.given, self.clock, _SECOND_OPINION)
+        if exact is not None and exact.status is Status.INFEASIBLE:
+            return self.without_optimum() or answer  # which lets a side of 1e-16 stand for 0
+        if suspect and may_lack_optimum and (found := self.without_optimum()) is not None:
+            return found
+        if exact is None:
+            return answer
+        if exact.status is Status.SOLVED and ROUND_OFF * self._terms(exact) > self._terms(answer):
+            return answer  # the exact one hangs on the round-off in the data
+        return replace(exact, iterations=self.steps + (exact.iterations or 0))
+
+    def _terms(self, result: Result) -> float:
+        """Of the Lagrangian."""
+        assert result.multipliers is not None
+        system, y = self.system, self.system.given.rows.signed(result.multipliers)
+        z = np.abs(np.append(result.coefficients, y) / system.units)
+        return float(z @ (system.sizes @ z) + np.abs(system.q) @ z[: system.n])
+
+    def _linear_optima(self, cost: Array, rows: Rows) -> Iterator[tuple[Array, Array]]:
+        """Ever better x and y of a linear program. The caller certifies what it needs of them."""
+        statement = Statement.quadratic(by_rows((len(cost), len(cost))), cost, 0.0, rows)
+        search = _Search(statement, Options(1e-9), self.clock)
+        for z, claim, certified in search.attempts():
+            self.steps, search.steps = self.steps + search.steps, 0
+            self.linear_start = search.started_from
+            if claim is Status.SOLVED:
+                x, y = np.split(z * search.system.units, [len(cost)])
+                yield x, y
+            if certified:
+                return
+
+    def feasibility(self) -> Result | None:
+        """A feasible point, as `solved`, or a Farkas vector: by the least sum of violations."""
+        system, (G, lower, upper, *_) = self.system, self.system.equilibrated().rows
+        (m, n), identity = G.shape, sparse.eye_array(len(lower), format="csr")
+        slacks = identity[:, np.isfinite(lower)], -identity[:, np.isfinite(upper)]
+        elastic = sparse.hstack([G, *slacks], format="csr")
+        is_slack = np.arange(elastic.shape[1]) >= n
+        bounds = np.where(is_slack, 0.0, -np.inf), np.full(len(is_slack), np.inf)
+        rows = two_sided_rows(elastic, lower, upper, bounds=bounds)
+        far_point = None
+        for x, y in self._linear_optima(1.0 * is_slack, rows):
+            if (conflict := self._conflict(x[:n], y[:m])) is not None:
+                return conflict
+            if violation(system, x[:n]) <= ROUND_OFF:
+                z = np.append(x[:n], np.zeros(m))
+                if not rests_on_cancellation(system, z):
+                    return self.answer(Status.SOLVED, z)
+                far_point = self.answer(Status.SOLVED, z)
+        return far_point
+
+    def _conflict(self, x: Array, y: Array) -> Result | None:
+        """It must exceed the round-off of its rows at x, which breaks them least."""
+        system, rows = self.system, self.system.given.rows
+        answer, (B, b) = self.answer(Status.INFEASIBLE, np.append(x, y)), rows.inequalities()
+        assert answer.multipliers is not None
+        if (proof := farkas_vector(B, b, answer.multipliers)) is None:
+            return None
+        sizes = rows.of_each_side(row_sizes(system, answer.coefficients))
+        if not proof @ b > PROOF_LEVEL * (proof @ sizes):
+            return None
+        return replace(answer, coefficients=x * np.nan, multipliers=proof)
+
+    def without_optimum(self) -> Result | None:
+        """A problem is unbounded only if it is feasible, so that is settled first."""
+        found = self.feasibility()
+        found = found and replace(found, started_from=self.linear_start)
+        if found is None or found.status is Status.INFEASIBLE:
+            return found
+        scaled = self.system.equilibrated()
+        P, q, (G, *sides, _, _) = scaled.P, scaled.q, scaled.rows
+        if scaled.definite or not q.any():
+            return None
+        given = self.system.given
+        point = feasible_point(*given.rows.inequalities(), found.coefficients, ROUND_OFF)
+        if point is None:
+            return None
+        n = len(q)
+        lower, upper = (np.append(np.where(np.isfinite(s), 0.0, s), np.zeros(n)) for s in sides)
+        cone = two_sided_rows(stack_rows([G, P]), lower, upper, bounds=(-np.ones(n), np.ones(n)))
+        for d, _ in self._linear_optima(q / np.abs(q).max(), cone):
+            if (proof := ray(given, d * self.system.units[:n])) is not None:
+                facts = {"ray": proof, "started_from": found.started_from}
+                return Result(Status.UNBOUNDED, point, None, self.steps, **facts)
+        return None

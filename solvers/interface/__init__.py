@@ -1,0 +1,14 @@
+"""What every method is given and what it returns: the options, the clock and the result."""
+
+from .clock import SHORT, Call, Clock, now, stopwatch
+from .options import (
+    MAX_ITERATIONS,
+    NO_CALLBACK,
+    NO_ITERATION_LIMIT,
+    PAPER_THRESHOLD,
+    Acceptance,
+    Hooks,
+    Monitor,
+    Options,
+)
+from .result import Nearest, Result, Status, explained

@@ -1,0 +1,54 @@
+"""What a solver is asked for, and who follows its steps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...core import Array
+from ...problems.canonical import FactoredProblem
+
+MAX_ITERATIONS = 100_000  # of a first-order method or a generator, unless the caller sets a limit
+PAPER_THRESHOLD = 1e-14
+NO_ITERATION_LIMIT = (
+    "this solver cannot be held to a number of iterations; "
+    "a function can if it has a parameter named max_iterations, or if it yields its iterates"
+)
+NO_CALLBACK = "callback is for the first-order methods and for generators"
+
+Acceptance = Callable[[int, float, Array], bool]  # of the step, the seconds so far, and the iterate
+
+
+class Options(NamedTuple):
+    tolerance: float
+    max_iterations: int | None = None
+    warm_start: Array | None = None  # multipliers
+    paper_threshold: float | None = None  # the change in c at which the paper's rule stops a run
+
+
+class Monitor(NamedTuple):
+    """`callback` sees each iterate. `accepts` stops the iteration in place of its own rule."""
+
+    callback: Callable[[int, Array], None] | None = None
+    accepts: Acceptance | None = None
+
+    def through(self, restore: Callable[[Array], Array]) -> "Monitor":
+        """For a solver in other variables, which `restore` maps to those that we expect."""
+        callback, accepts = self
+        return Monitor(
+            callback and (lambda step, c: callback(step, restore(c))),
+            accepts and (lambda step, seconds, c: accepts(step, seconds, restore(c))),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Hooks:
+    """How the harness takes part in a solve.
+
+    With `rescale`, a user's function gets the data that the peers get. `watch` makes the monitor's
+    rule, for iterates in the variables of the form it is given, or with None in the problem's own.
+    `countdown` is for the clock.
+    """
+
+    rescale: bool = False
+    watch: Callable[[FactoredProblem | None], Acceptance] | None = None
+    countdown: Callable[[float], None] | None = None

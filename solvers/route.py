@@ -1,0 +1,199 @@
+"""The route from a problem to its solver. No other file of the solvers asks for a problem's kind.
+
+A problem goes in one of three forms. A small one goes as its arrays, to one compiled call. A QP or
+a sparse problem goes as it was stated, if the solver takes that. Any other is factored as dense
+least squares, and then passes the steps that `Route.transforms` lists.
+
+For our solvers the clock runs throughout. For an outside solver it runs during its own call, and
+during the steps that do part of its work: reducing a problem to fewer variables, whitening, and
+forming A'A.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from ..core import TooLargeError
+from ..problems import (
+    DENSE_LIMIT,
+    Problem,
+    QuadraticProgram,
+    Statement,
+    UnsupportedProblemError,
+    is_definite,
+    unit_diagonal,
+)
+from ..problems.canonical import FactoredProblem
+from .auto.dense import auto, batch
+from .interface import Call, Clock, Hooks, Monitor, Options, Result, Status, stopwatch
+from .loading import load_loops, load_sparse
+from .registry import SOLVERS, Solver
+from .transforms import (
+    Prepare,
+    Transform,
+    checked_on_given_rows,
+    equilibrated,
+    in_rounds,
+    in_safe_range,
+    lifted,
+    normal_equations,
+    unless_trivial,
+    whitened,
+    with_conflicts_settled,
+)
+
+_SMALL = 2e6  # roughly the flops of factoring A and whitening B
+
+
+def is_qp(problem: Problem) -> bool:
+    return isinstance(problem, QuadraticProgram)
+
+
+def factors_first(problem: Problem) -> bool:
+    """Whether our solvers begin by factoring it as dense least squares."""
+    return not problem.sparse and getattr(problem, "strictly_convex", True)
+
+
+def as_qp(problem: Problem, clock: Clock | None = None) -> Statement | None:
+    """The problem as a sparse QP, or None if it has to be factored as a dense one.
+
+    That is so if A lacks full rank, or has a condition number over about 1e6, since only the dense
+    form can confine c or find its least norm. Past its size, confine=False does without.
+    """
+    if is_qp(problem):
+        return problem.statement()
+    if not problem.sparse:
+        return None
+    qp, seconds = stopwatch(partial(normal_equations, problem.statement()), warm=bool(clock))
+    qp = replace(qp, definite=qp.definite or is_definite(unit_diagonal(qp.P)[0]))
+    if not (qp.definite or (problem.confine is False and len(qp.q) > DENSE_LIMIT)):
+        return None
+    if clock is not None:
+        clock.charge(seconds)
+    return qp
+
+
+def solve_if_small(problem: Problem, tolerance: float, time_limit: float | None) -> Result | None:
+    """`auto`'s answer, where Python's overhead and calls to BLAS would outweigh the arithmetic."""
+    K, N, C = problem.shape
+    if N > K or (4 * K + C) * N * N > _SMALL or problem.ridge or not factors_first(problem):
+        return None
+    if time_limit is not None:
+        load_loops(time_limit)
+    return batch.solve_one(*problem.dense_arrays(), tolerance)
+
+
+def require_a_fair_size(problem: Problem, solver: Solver, parameters: dict[str, Any]) -> None:
+    """The harness does not make a large sparse problem dense."""
+    if problem.sparse and problem.shape[1] > DENSE_LIMIT and not solver.takes_sparse(parameters):
+        raise UnsupportedProblemError(
+            f"it takes only dense matrices, and the problem has {problem.shape[1]:,} variables, "
+            f"over the size limit of {DENSE_LIMIT:,} for those"
+        )
+
+
+@dataclass
+class Route:
+    """Of one solve. `form` is the factored problem, once `prepare` has made it."""
+
+    solver: Solver
+    parameters: dict[str, Any]
+    clock: Clock
+    hooks: Hooks = Hooks()  # noqa: RUF009  (it is frozen)
+    form: FactoredProblem | None = None
+
+    def prepare(self, problem: Problem, options: Options, monitor: Monitor) -> Call:
+        solver, request = self.solver, (problem, options, monitor)
+        prefers_stated = not factors_first(problem) or (solver.outside and is_qp(problem))
+        stated = None
+        if prefers_stated and solver.takes_stated(self.parameters):
+            stated = self._stated(*request)
+
+        def unless_failed(result: Result) -> Result:
+            if result.status is not Status.FAILED or (stated and problem.shape[1] > DENSE_LIMIT):
+                return result
+            with suppress(UnsupportedProblemError, TooLargeError):
+                other = (self._factored if stated else self._stated)(*request)
+                return result if other is None else other.result()
+            return result
+
+        call = stated or self._factored(*request)
+        return call.then(unless_failed) if solver.falls_back else call
+
+    def _stated(self, problem: Problem, options: Options, monitor: Monitor) -> Call | None:
+        """None if the problem has to be factored after all."""
+        solver, parameters = self.solver, self.parameters
+        assert solver.prepare_stated is not None
+        if not (problem.sparse or is_qp(problem)):
+            return None
+        if not solver.outside:
+            with self.clock.paused():
+                load_sparse()
+        if (qp := as_qp(problem, self.clock if solver.outside else None)) is None:
+            return None
+        if solver.peer is not None:
+            layout = solver.peer.stated_layout(qp, problem.sparse, parameters)
+            parameters = parameters | {"form": layout}
+        monitor = self._watched(monitor, None)
+        return solver.prepare_stated(qp, options, self.clock, monitor, **parameters)
+
+    def _factored(self, problem: Problem, options: Options, monitor: Monitor) -> Call:
+        solver, clock = self.solver, self.clock
+        with clock.paused():
+            load_loops(clock.limit)
+        form, factoring = stopwatch(problem.canonical, warm=solver.outside)
+        self.form = form
+        if solver.peer is not None:
+            self.parameters = self.parameters | {"form": solver.peer.layout(form, self.parameters)}
+        if not solver.outside:
+            clock.end_setup()
+        elif form.reduced or self._whitens(form):
+            clock.charge(factoring)
+        steps: list[Transform] = [partial(lifted, problem.shape[1], clock), *self.transforms(form)]
+        if form.confined:
+            steps.insert(0, partial(checked_on_given_rows, problem, solver.outside))
+        monitor = self._watched(monitor.through(form.lift), form)
+        return self.through(steps)(form, options, monitor)
+
+    def transforms(self, form: FactoredProblem) -> list[Transform]:
+        """Those that follow the factoring, in their order."""
+        solver, clock, outside = self.solver, self.clock, self.solver.outside
+        as_given = solver.function is not None and not self.hooks.rescale
+        stepwise = solver.stepwise or solver.function is not None
+        steps: list[tuple[Any, Transform]] = [
+            (not outside or not len(form.g), unless_trivial),  # we answer for no outside solver
+            (not as_given, in_safe_range),
+            (form.proximal, partial(in_rounds, clock, outside=outside, stepwise=stepwise)),
+            (form.projection and not outside, partial(with_conflicts_settled, auto, clock)),
+            (self._whitens(form), partial(whitened, clock)),
+            (outside and not as_given, equilibrated),
+        ]
+        return [step for needed, step in steps if needed]
+
+    def through(self, steps: list[Transform]) -> Prepare:
+        """The solver behind these transforms."""
+
+        def method(form: FactoredProblem, options: Options, monitor: Monitor) -> Call:
+            return self.solver.prepare(form, options, self.clock, monitor, **self.parameters)
+
+        prepare: Prepare = method
+        for step in reversed(steps):
+            prepare = partial(step, prepare)
+        return prepare
+
+    def _whitens(self, form: FactoredProblem) -> bool:
+        asked = self.solver.peer is not None and self.parameters["form"] == "whitened"
+        return asked and not form.diagonal
+
+    def _watched(self, monitor: Monitor, form: FactoredProblem | None) -> Monitor:
+        if self.hooks.watch is None:
+            return monitor
+        with self.clock.paused():
+            return monitor._replace(accepts=self.hooks.watch(form))
+
+
+def solve_factored(form: FactoredProblem, tolerance: float, time_limit: float) -> Result:
+    """`auto`'s answer, in the variables of a form that is factored already."""
+    route = Route(SOLVERS["auto"], {}, Clock(time_limit).start())
+    return route.through(route.transforms(form))(form, Options(tolerance), Monitor()).result()

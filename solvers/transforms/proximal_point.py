@@ -1,0 +1,112 @@
+"""The proximal-point method, for a problem whose A lacks full rank and is not confined.
+
+Each round is a strictly convex problem, with a faint proximal term on the part of c that A does not
+see: centred at zero in the first round, and then at the last answer. The first answer is nearly the
+minimiser of least norm, and no later one is further from that minimiser. The rounds remove what
+the term has cost in fit. Rockafellar, "Monotone operators and the proximal point algorithm".
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import matvec, norm
+from ...problems.canonical import FactoredProblem
+from ..certificate import SMALLEST_SHARE, at_round_off, residuals
+from ..interface import Call, Clock, Monitor, Options, Result, Status
+from .conversion import Prepare
+
+_ROUNDS = 60
+_SLOW = 0.3  # a round's move over the last one's, from which the proximal term is too strong
+_WEAKER = 0.03
+_WORST_CONDITION = 1e12
+
+_STRONGER = 300.0  # a term as faint as `auto`'s makes the problem too ill-conditioned for others
+_NO_ROUNDS = (
+    "confine=False is solved in rounds that the solver must end itself, "
+    "so an iteration that the harness stops cannot take it; add a ridge instead"
+)
+
+
+def in_rounds(
+    clock: Clock,
+    inner: Prepare,
+    form: FactoredProblem,
+    options: Options,
+    monitor: Monitor,
+    *,
+    outside: bool,
+    stepwise: bool,
+) -> Call:
+    """An `outside` solver is timed only in its own calls. A `stepwise` one shows its iterates."""
+    setups = []
+
+    def one_round(form: FactoredProblem, options: Options) -> Result:
+        call = inner(form, options, monitor)
+        with clock.running():
+            returned = call.run()
+        setups.append(clock.setup_seconds)
+        clock.setup_seconds = setups[0]  # later rounds count as solving
+        return call.read(returned)
+
+    def run() -> Result:
+        if monitor.accepts is not None and stepwise:
+            return Result(Status.FAILED, np.full(len(form.g), np.nan), None, 0, _NO_ROUNDS)
+        with clock.paused() if outside else nullcontext():
+            first = form.reweighted(_STRONGER) if outside or stepwise else form
+            return _proximal_point(one_round, first, options, clock, certify=not outside)
+
+    return Call(run)
+
+
+def _proximal_point(
+    solve: Callable[[FactoredProblem, Options], Result],
+    form: FactoredProblem,
+    options: Options,
+    clock: Clock,
+    *,
+    certify: bool,
+) -> Result:
+    """With `certify`, the problem's own KKT residuals must reach round-off.
+
+    Without it, the rounds end once they hardly move, and the status is the claim of `solve`.
+    """
+    tolerance, limit = options.tolerance, options.max_iterations
+    result, last_move = Result(Status.FAILED, np.zeros(len(form.g)), None, None), math.inf
+    for round_ in range(_ROUNDS):
+        last, result = result, solve(form, options)
+        if last.iterations is not None:
+            result.iterations = last.iterations + (result.iterations or 0)
+        if result.status is not Status.SOLVED:
+            return result
+        c, solved, form = result.coefficients, form, form.centred_at(result.coefficients)
+        scale = max(norm(matvec(form.A, c)), SMALLEST_SHARE * norm(form.f))
+        move, noise = norm(form.f - solved.f), 10 * options.tolerance * scale
+        if certify:
+            assert result.multipliers is not None
+            if at_round_off(residuals(form, c, result.multipliers), tolerance):
+                return result
+            options = options._replace(warm_start=result.multipliers)
+            if at_round_off(residuals(solved, c, result.multipliers), tolerance):
+                noise = 1e-12 * scale
+            elif move < noise:  # an iteration has stopped at its tolerance, which is now too loose
+                options = options._replace(tolerance=max(options.tolerance / 30, 1e-14))
+        else:
+            if round_:  # an inexact answer may wander among the minimisers, so the fit decides
+                move = min(move, norm(matvec(form.own_rows, c - last.coefficients)))
+            if not move > 0.1 * tolerance * scale:
+                return result
+        if limit is not None and result.iterations is not None:
+            if result.iterations >= limit:
+                return replace(result, status=Status.ITERATION_LIMIT)
+            options = options._replace(max_iterations=limit - result.iterations)
+        if clock.late:
+            return replace(result, status=Status.TIME_LIMIT)
+        if move > max(_SLOW * last_move, noise) and form.condition < _WEAKER * _WORST_CONDITION:
+            form, move = form.reweighted(_WEAKER), math.inf
+        last_move = move
+    message = "with confine=False the answer did not settle: loosen the tolerance, or add a ridge"
+    return replace(result, status=Status.FAILED, message=message)
