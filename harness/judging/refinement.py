@@ -129,7 +129,7 @@ def refined_optimum(evaluator: Evaluator, corrector: Corrector, x: Exact, y: Exa
         if step.status is Status.INFEASIBLE and (step.y * y.rounded < 0)[held & ~equal].any():
             step = _exchange(rows.G, lower, upper, np.where(held & ~equal, y.rounded, 0.0))
             if step.status is not Status.INFEASIBLE and np.isfinite(step.y).all():
-                y = kept + Exact.of(step.y)
+                y, last = kept + Exact.of(step.y), min(last, FAR * left)
                 continue
         if step.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return best._replace(obstacle=step)

@@ -11,7 +11,7 @@ from ...core import Array, Matrix, row_of_each_entry
 from ...problems import Statement
 
 _BALANCED = 2.0**5  # entries within this factor of 1 need no scaling
-_SUITABLE = (2.0**-4, 2.0**20)
+_SUITABLE = (2.0**-4, 2.0**20)  # sizes of x and y that the peers' absolute tolerances can serve
 _NEGLIGIBLE_BITS = 20  # below its row's peak, from which an entry has no say in the scaling
 _HIGH_BITS = 22  # so that products of two such parts, and sums of hundreds of those, are exact
 
@@ -43,12 +43,8 @@ class KKTSystem:
         self.q, self.r = statement.q * scales[:n] / unit, statement.r / unit / unit
         self.lower, self.upper = sides / primal
 
-    @property
-    def rescaled(self) -> bool:
-        return bool((self.units != 1).any())
-
     def equilibrated(self) -> Statement:
-        if not self.rescaled:
+        if (self.units == 1).all():
             return self.given
         n, K = self.n, self.K
         rows = self.given.rows._replace(G=K[n:, :n], lower=self.lower, upper=self.upper)

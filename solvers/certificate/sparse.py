@@ -12,7 +12,7 @@ from .factored import ROUND_OFF, objective_size
 from .kkt_system import KKTSystem
 from .proofs import PROOF_LEVEL, without_noise
 
-_SUSPECT = 1e5
+_SUSPECT = 1e5  # times the data: an x or a y so large may be due to their round-off
 _CANCELLATION = 1e6  # by which the gradient's terms may exceed q and Px, and still excuse anything
 
 

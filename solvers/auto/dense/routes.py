@@ -14,10 +14,7 @@ from .block_pivots import nearest_by_pivots
 from .goldfarb_idnani import ActiveSet
 from .interior_point import degenerate_vertex, estimate_active_set, refined_conflict
 from .pool import RowPool
-
-TAKEN_IN = 1.5  # rows that the pivots take in for each one that is violated
-_COLD, _WARM = (30, 150), (5, 150)  # first-order steps before each try at pivoting
-_NEAR_ROWS = 40  # beyond those that look active, for the pivots to draw on
+from .settings import SETTINGS
 
 
 def by_all_rows(pool: RowPool, guess: Array | None, deadline: float, budget: int) -> Nearest:
@@ -41,15 +38,17 @@ def by_pivots(pool: RowPool, guess: Array | None, deadline: float, budget: int) 
         count = int(np.count_nonzero(violations > 0))
         if count == 0:
             break
-        count = int(TAKEN_IN * count) + 64
+        count = int(SETTINGS.taken_in * count) + 64
         rows = np.setdiff1d(np.argsort(-violations)[: C if 2 * count > C else count], pool.rows)
         if len(rows) == C:
             pool.add_all()
         else:
             pool.add(rows)
         start = None if guess is None else pool.gather(guess)
-        left, descents = budget - found.steps, _COLD if guess is None else _WARM
-        part = nearest_by_pivots(pool.W, pool.b, form.g, start, deadline, left, descents)
+        descents = SETTINGS.cold_descents if guess is None else SETTINGS.warm_descents
+        part = nearest_by_pivots(
+            pool.W, pool.b, form.g, start, deadline, budget - found.steps, descents
+        )
         guess = pool.scatter(part.multipliers)
         found = Nearest(part.status, part.v, guess, found.steps + part.steps)
     return found
@@ -70,7 +69,7 @@ def by_interior_point(pool: RowPool, deadline: float, budget: int) -> Nearest:
         else:
             part = Nearest(Status.INFEASIBLE, g, refined_conflict(W, guess, estimate.system), 0)
     elif estimate.settled and (count := np.count_nonzero(guess)) <= len(g):
-        rows, guess = rows[: count + _NEAR_ROWS], guess[: count + _NEAR_ROWS]
+        rows, guess = (part[: count + SETTINGS.near_rows] for part in (rows, guess))
         part = nearest_by_pivots(W[rows], b[rows], g, guess, deadline, budget - steps, (0,))
     else:
         part = Nearest(Status.FAILED, g + matvec(W[rows].T, guess), guess, 0)
@@ -97,7 +96,7 @@ def by_pool(
         if time.perf_counter() > deadline:
             found = found._replace(status=Status.TIME_LIMIT)
             break
-        rows = _spread_worst(pool.violations(found.v), max(384, len(form.g)))
+        rows = _spread_worst(pool.violations(found.v), max(SETTINGS.pool_growth, len(form.g)))
         if len(rows) == 0:
             break
         if np.count_nonzero(found.multipliers) > most_active and len(rows) > most_active / 2:

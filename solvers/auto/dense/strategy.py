@@ -14,12 +14,9 @@ from ...interface import Clock, Nearest, Options, Result, Status
 from ..rational import exact_normal_equations, fits_exact_arithmetic, solve_exactly
 from .null_space import polish
 from .pool import RowPool
-from .routes import TAKEN_IN, by_all_rows, by_interior_point, by_pivots, by_pool
+from .routes import by_all_rows, by_interior_point, by_pivots, by_pool
+from .settings import SETTINGS
 
-_LARGE = 2e7  # the cost of whitening all rows, in flops, from which other routes pay
-_PIVOTS_FROM = 200  # violated rows from which changing one row at a time is the slower way
-_PIVOTS_UP_TO = 1.8  # rows for each variable, past which pivots need too many first-order steps
-_MANY_ACTIVE = 350  # rows from which the interior-point method is the quicker one
 _LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
 
 
@@ -97,7 +94,7 @@ class _Search:
         form, (C, n) = self.form, self.form.B.shape
         if self.late:
             yield Result(Status.TIME_LIMIT, form.unwhiten(form.g), np.zeros(C), 0)
-        large = C * n * n > _LARGE
+        large = C * n * n > SETTINGS.large
         if large:
             yield from self._quick_routes()
         route = by_pool if large and not self.many_active else by_all_rows
@@ -115,20 +112,20 @@ class _Search:
         pool, (C, n) = self.pool, self.form.B.shape
         violated = int(np.count_nonzero(pool.violations(self.form.g) > 0))
         # Where nearly all rows are violated many end up active, and a pool only adds steps.
-        self.many_active = violated > max(0.8 * C, _PIVOTS_FROM) and 20 * n >= C
+        self.many_active = violated > max(0.8 * C, SETTINGS.pivots_from) and 20 * n >= C
         if not self.well_conditioned:
             return
-        if violated > _PIVOTS_FROM and n >= C:
+        if violated > SETTINGS.pivots_from and n >= C:
             yield self._pivoted(violated)
             return
         if self.guess is not None and self.guess.any():
             return
-        self.many_active = self.many_active or min(violated / 2, n) > 3 * _MANY_ACTIVE
+        self.many_active = self.many_active or min(violated / 2, n) > 3 * SETTINGS.many_active
         if not self.many_active:
-            found = by_pool(pool, None, self.deadline, self.steps_left, _MANY_ACTIVE)
+            found = by_pool(pool, None, self.deadline, self.steps_left, SETTINGS.many_active)
             yield self._taken(found)
             self.many_active = found.status is Status.FAILED
-        if self.many_active and min(C, TAKEN_IN * violated) <= _PIVOTS_UP_TO * n:
+        if self.many_active and min(C, SETTINGS.taken_in * violated) <= SETTINGS.pivots_up_to * n:
             yield self._pivoted(violated)
         if self.many_active:
             with restore_threads_for(2 * C * n * n):

@@ -18,13 +18,8 @@ from ....core import EPS, Array, Matrix
 from ...certificate import KKTSystem, optimality_error
 from ...interface import Clock
 from .face import Face, Solve, by_pivoting, by_qdldl, by_superlu
+from .settings import SETTINGS
 
-_FULL_STEPS = 8
-_REGULARISATION, _FAINT = (1e-9, 1e-11), (1e-13, 1e-17)  # primal and dual; the second needs pivots
-_NEAR = 1e3
-_TIGHT = 1e-11  # a slack beside its row's terms
-_PENALTIES = (1e-7, 1e-9, 1e-11, 1e-13, 1e-15)  # the dual regularisations, in turn
-_ROUNDS, _NEWTON_STEPS = 6, 40  # for each of those, and for each round
 Candidates = Iterator[Array | None]  # a certified point, or None after a step that found none
 
 
@@ -68,7 +63,7 @@ class _Refinement:
         self.factor, self.factors = factor, 0
         self.equal = system.lower == system.upper
         x, y = np.split(np.abs(z), [system.n])
-        # With no q, all that has a cost may be 0, as in a system at rest, and gives no size.
+        # In a system at rest the gradient is 0, so its size is taken at an x of typical size.
         usual = x if system.q.any() else np.maximum(x, _typical(x))
         gradient = (system.sizes @ np.append(usual, 0 * y))[: system.n] + np.abs(system.q)
         # A multiplier times this weight compares with a slack.
@@ -85,11 +80,11 @@ class _Refinement:
             shifted > centre.to_upper, 1, -1 * ((shifted < centre.to_lower) | self.equal)
         )
 
-    def _face(self, sides: Array, primal: float, dual: float, stable: bool = False) -> Face:
+    def _face(self, sides: Array, primal: float, dual: float, pivot: bool = False) -> Face:
         self.factors += 1
         terms = self.system, sides != 0, primal / self.weight, dual * self.weight
         try:
-            return Face(*terms, by_pivoting if stable else self.factor)
+            return Face(*terms, by_pivoting if pivot else self.factor)
         except RuntimeError:
             return Face(*terms, by_pivoting)
 
@@ -105,13 +100,13 @@ class _Refinement:
         right[n:] = np.where(sides > 0, centre.to_upper, np.where(sides < 0, centre.to_lower, 0.0))
         weights = np.append(np.full(n, self.weight), face.active)
         change, residual, size = np.zeros(len(start)), right, np.inf
-        enough = max(EPS * np.abs(right * weights).max(), 1e-4 * EPS * _typical(np.abs(centre.x)))
-        for _ in range(30):
+        enough = EPS * np.abs(right * weights).max()
+        for _ in range(SETTINGS.refinement_steps):
             trial = change + face.solve(residual)
             residual = system.residual(trial, right) - (face.shift * trial if proximal else 0.0)
             last, size = size, np.abs(residual * weights).max()
             change = trial if size <= last else change
-            if not enough < size < 0.7 * last:
+            if not enough < size < SETTINGS.contraction * last:
                 break
         return change
 
@@ -134,7 +129,7 @@ class _Refinement:
         A point that is near is refined once more from itself, which leaves only its own rounding.
         """
         error, point = self._error(z, sides)
-        if error < _NEAR:
+        if error < SETTINGS.near_error:
             centre = self._centre(point)
             z = self._point(face, centre, self._change(face, centre, sides, proximal=False), sides)
             if (again := self._error(z, sides))[0] <= max(error, 0.1):
@@ -144,43 +139,47 @@ class _Refinement:
     def at_vertex(self, z: Array) -> Candidates:
         """A simplex method's answer is right but for round-off, so every tight row is held."""
         centre = self._centre(z)
-        slight = _TIGHT * (self.system.sizes @ np.append(np.abs(centre.x), 0 * centre.y))[self.n :]
+        slight = (
+            SETTINGS.tight_slack
+            * (self.system.sizes @ np.append(np.abs(centre.x), 0 * centre.y))[self.n :]
+        )
         tight = 1 * (centre.to_upper <= slight) - 1 * (centre.to_lower >= -slight)
         sides = np.where(centre.y != 0, np.sign(centre.y), np.where(self.equal, -1, tight))
-        face = self._face(sides, *_FAINT, stable=True)
+        face = self._face(sides, *SETTINGS.faint_regularisation, pivot=True)
         z = self._point(face, centre, self._change(face, centre, sides, proximal=False), sides)
         yield self._certified(face, z, sides)[1]
 
     def full_steps(self, z: Array) -> Candidates:
         """Hold the rows whose multiplier outweighs their slack, solve, and look again."""
-        stable, face = False, None
-        for _ in range(_FULL_STEPS):
+        pivot, face = False, None
+        for _ in range(SETTINGS.full_steps):
             centre = self._centre(z)
             sides = self._sides(centre, self.weight * centre.y)
             if face is not None and np.array_equal(sides != 0, face.active):
-                if stable:
+                if pivot:
                     return
-                stable = True  # the rows are right, so the factor was too rough
-            face = self._face(sides, *(_FAINT if stable else _REGULARISATION), stable)
+                pivot = True  # the rows are right, so the factor was too rough
+            shifts = SETTINGS.faint_regularisation if pivot else SETTINGS.regularisation
+            face = self._face(sides, *shifts, pivot)
             z = self._point(face, centre, self._change(face, centre, sides, proximal=False), sides)
             error, point = self._certified(face, z, sides)
             yield point
-            if not error < 1e12:
+            if not error < SETTINGS.hopeless_error:
                 return
 
     def proximal_rounds(self, z: Array) -> Candidates:
         """Each round minimises the augmented Lagrangian about the last round's answer."""
-        for penalty in _PENALTIES:
+        for penalty in SETTINGS.penalties:
             face = None
-            for _ in range(_ROUNDS):
+            for _ in range(SETTINGS.rounds):
                 centre, move = self._centre(z), np.zeros(len(z))
                 dual = penalty * self.weight
                 shifted = dual * centre.y  # G times the move, plus this
-                for _ in range(_NEWTON_STEPS):
+                for _ in range(SETTINGS.newton_steps):
                     sides = self._sides(centre, shifted)
                     if face is None or not np.array_equal(sides != 0, face.active):
                         yield None
-                        face = self._face(sides, max(penalty, 1e-11), penalty)
+                        face = self._face(sides, penalty, penalty)
                     change = self._change(face, centre, sides, proximal=True)
                     z = self._point(face, centre, change, sides)
                     y, step = z[self.n :], np.append(change[: self.n], 0 * centre.y) - move
@@ -200,7 +199,7 @@ class _Refinement:
 
 def _typical(sizes: Array) -> float:
     """The geometric mean of those that are not negligible, or 1."""
-    kept = sizes[sizes > 1e-9 * sizes.max(initial=0.0)]
+    kept = sizes[sizes > SETTINGS.negligible * sizes.max(initial=0.0)]
     return float(np.exp(np.log(kept).mean())) if len(kept) else 1.0
 
 

@@ -1,36 +1,20 @@
 """Which peers to start from, in order."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import sparse
 
 from ...certificate import KKTSystem
 from ...peers import CLARABEL, HIGHS, PIQP, Peer, csc
-
-_SIMPLEX_UP_TO = 50_000  # variables and rows
-_WIDE = 300  # the mean width of K's envelope from which its factor may fill in
-_FILLED = 150  # the mean length of the factor's columns from which supernodes pay
+from .settings import SETTINGS, Effort
 
 
-class Start(NamedTuple):
-    peer: Peer
-    tolerance: float
-    factors: int = 400  # that refining its answer may take
-    equilibrated: bool = True  # whether the peer gets our scaling beneath its own
-
-
-def starts(system: KKTSystem, filled: bool) -> list[Start]:
-    """A tighter tolerance shows the active rows more surely, but a peer may stall short of it."""
+def starts(system: KKTSystem, filled: bool) -> list[tuple[Peer, Effort]]:
     first, second = (CLARABEL, PIQP) if filled else (PIQP, CLARABEL)
-    interior = [Start(first, 1e-9, factors=15)]
-    for peer in (first, second):
-        interior += [Start(peer, 1e-12)]
-        interior += [Start(peer, 1e-11, equilibrated=False)] if system.rescaled else []
+    interior = [(first, SETTINGS.quick), (first, SETTINGS.thorough), (second, SETTINGS.thorough)]
     if system.given.P.nnz:
         return interior
-    simplex = [Start(HIGHS, 1e-10, factors=50)]
-    return simplex + interior if system.K.shape[0] <= _SIMPLEX_UP_TO else interior + simplex
+    simplex, small = [(HIGHS, SETTINGS.simplex)], system.K.shape[0] <= SETTINGS.simplex_up_to
+    return simplex + interior if small else interior + simplex
 
 
 def fills_in(system: KKTSystem) -> bool:
@@ -42,12 +26,12 @@ def fills_in(system: KKTSystem) -> bool:
     K, n = system.K, system.n
     counts = np.diff(K.indptr)
     order = n + int(np.count_nonzero(counts[n:] > 1))  # bounds add nothing to the factor
-    if order < 8 * _WIDE:
+    if order < 8 * SETTINGS.wide_envelope:
         return False
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     if (long := counts > 10 * np.sqrt(order)).any():  # they are ordered last, and fill nothing
-        if np.count_nonzero(long) > 2 * _FILLED:
+        if np.count_nonzero(long) > 2 * SETTINGS.long_column:
             return True
         K = K[~long][:, ~long]
     place = np.empty(K.shape[0], np.intc)
@@ -55,9 +39,8 @@ def fills_in(system: KKTSystem) -> bool:
     filled = np.flatnonzero(np.diff(K.indptr))
     first = np.minimum.reduceat(place[K.indices], K.indptr[filled]) if K.nnz else place[:0]
     widths = np.maximum(place[filled] - first, 0)[np.diff(K.indptr)[filled] > 1]
-    return (
-        bool(widths.sum(dtype=float) > _WIDE * order) and _factor_entries(system) > _FILLED * order
-    )
+    wide = bool(widths.sum(dtype=float) > SETTINGS.wide_envelope * order)
+    return wide and _factor_entries(system) > SETTINGS.long_column * order
 
 
 def _factor_entries(system: KKTSystem) -> int:

@@ -25,13 +25,13 @@ from ...certificate import (
     violation,
 )
 from ...interface import Clock, Monitor, Options, Result, Status
-from ...peers import HIGHS
+from ...peers import HIGHS, Peer
 from ..rational import BRIEF_WORK, solve_exactly
 from .refinement import refine
-from .starts import Start, fills_in, starts
+from .settings import SETTINGS
+from .starts import fills_in, starts
 
-_WARM_FACTORS = 4
-_SECOND_OPINION = BRIEF_WORK / 100  # of exact arithmetic, on an answer that is certified already
+_NO_OPTIMUM = (Status.INFEASIBLE, Status.UNBOUNDED)
 
 
 class _Attempt(NamedTuple):
@@ -48,14 +48,12 @@ def solve_sparse(statement: Statement, options: Options, clock: Clock) -> Result
     search, limit, settled = _Search(statement, options, clock), options.max_iterations, False
     clock.end_setup()
     z = np.full(search.system.K.shape[0], np.nan)
-    doubt = 0  # a peer's claim that there is no optimum counts in full, and any other miss in part
     for z, claim, certified in search.attempts():
         if certified:
             return search.surest(z, may_lack_optimum=not (statement.definite or settled))
         if limit is not None and claim is not Status.SOLVED and search.steps >= limit:
             return search.answer(Status.ITERATION_LIMIT, z)
-        doubt += {Status.SOLVED: 1, Status.INFEASIBLE: 4, Status.UNBOUNDED: 4}.get(claim, 2)
-        if doubt >= 4 and not settled and not clock.late:
+        if claim in _NO_OPTIMUM and not settled and not clock.late:
             if (found := search.without_optimum()) is not None:
                 return found
             settled = True
@@ -84,7 +82,10 @@ def _exactly(statement: Statement, clock: Clock, work: float = BRIEF_WORK) -> Re
 
 def infeasibility_proof(statement: Statement, clock: Clock) -> Array | None:
     """A Farkas vector for the rows of B, if one can be certified."""
-    found = _crossed_sides(statement) or _Search(statement, Options(1e-9), clock).feasibility()
+    found = (
+        _crossed_sides(statement)
+        or _Search(statement, Options(SETTINGS.quick.tolerance), clock).feasibility()
+    )
     return found.multipliers if found is not None and found.status is Status.INFEASIBLE else None
 
 
@@ -110,29 +111,28 @@ class _Search:
         system, filled = self.system, fills_in(self.system)
         if (warm := self.options.warm_start) is not None:
             y = system.given.rows.signed(warm) / system.units[system.n :]
-            yield from self._refined(np.append(np.zeros(system.n), y), _WARM_FACTORS, filled)
-        for start in starts(system, filled):
+            yield from self._refined(
+                np.append(np.zeros(system.n), y), SETTINGS.warm_factorisations, filled
+            )
+        for peer, effort in starts(system, filled):
             if self.clock.late:
                 return
-            attempt = self._start(start)
+            attempt = self._start(peer, effort.tolerance)
             yield attempt
-            if attempt.claim not in (Status.INFEASIBLE, Status.UNBOUNDED):
-                most = start.factors if attempt.claim is Status.SOLVED else min(start.factors, 60)
-                yield from self._refined(attempt.z, most, filled, start.peer is HIGHS)
+            if attempt.claim not in _NO_OPTIMUM:
+                yield from self._refined(attempt.z, effort.factorisations, filled, peer is HIGHS)
 
-    def _start(self, start: Start) -> _Attempt:
-        system, limit = self.system, self.options.max_iterations
-        statement = system.equilibrated() if start.equilibrated else system.given
-        options = Options(start.tolerance, limit and max(limit - self.steps, 1))
+    def _start(self, peer: Peer, tolerance: float) -> _Attempt:
+        statement, limit = self.system.equilibrated(), self.options.max_iterations
+        options = Options(tolerance, limit and max(limit - self.steps, 1))
         clock = Clock(self.clock.seconds_left).start()  # so that the peer's set-up is not ours
         with QUIET:
-            call = start.peer.prepare_stated(statement, options, clock, Monitor(), margin=1)
+            call = peer.prepare_stated(statement, options, clock, Monitor(), margin=1)
             found = call.result()
-        self.steps, self.started_from = self.steps + (found.iterations or 0), start.peer.name
+        self.steps, self.started_from = self.steps + (found.iterations or 0), peer.name
         rows, multipliers = statement.rows, found.multipliers
         y = rows.signed(np.zeros(rows.size) if multipliers is None else multipliers)
-        z = np.append(found.coefficients, y)
-        return _Attempt(z if start.equilibrated else z / system.units, found.status)
+        return _Attempt(np.append(found.coefficients, y), found.status)
 
     def _refined(
         self, z: Array, most: int, filled: bool, vertex: bool = False
@@ -152,10 +152,10 @@ class _Search:
     def surest(self, z: Array, may_lack_optimum: bool) -> Result:
         """The certified point z, unless it leans on round-off and another certificate does not."""
         system, answer = self.system, self.answer(Status.SOLVED, z)
-        suspect, tiny = rests_on_cancellation(system, z), len(z) ** 3 <= _SECOND_OPINION
+        suspect, tiny = rests_on_cancellation(system, z), len(z) ** 3 <= SETTINGS.second_opinion
         exact = None
         if tiny and (suspect or only_just_certified(system, z)):
-            exact = _exactly(system.given, self.clock, _SECOND_OPINION)
+            exact = _exactly(system.given, self.clock, SETTINGS.second_opinion)
         if exact is not None and exact.status is Status.INFEASIBLE:
             return self.without_optimum() or answer  # which lets a side of 1e-16 stand for 0
         if suspect and may_lack_optimum and (found := self.without_optimum()) is not None:
@@ -176,7 +176,7 @@ class _Search:
     def _linear_optima(self, cost: Array, rows: Rows) -> Iterator[tuple[Array, Array]]:
         """Ever better x and y of a linear program. The caller certifies what it needs of them."""
         statement = Statement.quadratic(by_rows((len(cost), len(cost))), cost, 0.0, rows)
-        search = _Search(statement, Options(1e-9), self.clock)
+        search = _Search(statement, Options(SETTINGS.quick.tolerance), self.clock)
         for z, claim, certified in search.attempts():
             self.steps, search.steps = self.steps + search.steps, 0
             self.linear_start = search.started_from
@@ -195,16 +195,12 @@ class _Search:
         is_slack = np.arange(elastic.shape[1]) >= n
         bounds = np.where(is_slack, 0.0, -np.inf), np.full(len(is_slack), np.inf)
         rows = two_sided_rows(elastic, lower, upper, bounds=bounds)
-        far_point = None
         for x, y in self._linear_optima(1.0 * is_slack, rows):
             if (conflict := self._conflict(x[:n], y[:m])) is not None:
                 return conflict
             if violation(system, x[:n]) <= ROUND_OFF:
-                z = np.append(x[:n], np.zeros(m))
-                if not rests_on_cancellation(system, z):
-                    return self.answer(Status.SOLVED, z)
-                far_point = self.answer(Status.SOLVED, z)
-        return far_point
+                return self.answer(Status.SOLVED, np.append(x[:n], np.zeros(m)))
+        return None
 
     def _conflict(self, x: Array, y: Array) -> Result | None:
         """It must exceed the round-off of its rows at x, which breaks them least."""
