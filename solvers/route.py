@@ -31,6 +31,7 @@ from .loading import load_loops, load_sparse
 from .registry import SOLVERS, Solver
 from .transforms import (
     Prepare,
+    Request,
     Transform,
     checked_on_given_rows,
     equilibrated,
@@ -52,7 +53,8 @@ def is_qp(problem: Problem) -> bool:
 
 def factors_first(problem: Problem) -> bool:
     """Whether our solvers begin by factoring it as dense least squares."""
-    return not problem.sparse and getattr(problem, "strictly_convex", True)
+    singular = isinstance(problem, QuadraticProgram) and not problem.strictly_convex
+    return not (problem.sparse or singular)
 
 
 def as_qp(problem: Problem, clock: Clock | None = None) -> Statement | None:
@@ -150,23 +152,23 @@ class Route:
             clock.end_setup()
         elif form.reduced or self._whitens(form):
             clock.charge(factoring)
-        steps: list[Transform] = [partial(lifted, problem.shape[1], clock), *self.transforms(form)]
+        steps: list[Transform] = [partial(lifted, problem.shape[1]), *self.transforms(form)]
         if form.confined:
             steps.insert(0, partial(checked_on_given_rows, problem, solver.outside))
         monitor = self._watched(monitor.through(form.lift), form)
-        return self.through(steps)(form, options, monitor)
+        return self.through(steps)(Request(form, options, clock, monitor))
 
     def transforms(self, form: FactoredProblem) -> list[Transform]:
         """Those that follow the factoring, in their order."""
-        solver, clock, outside = self.solver, self.clock, self.solver.outside
+        solver, outside = self.solver, self.solver.outside
         as_given = solver.function is not None and not self.hooks.rescale
         stepwise = solver.stepwise or solver.function is not None
         steps: list[tuple[Any, Transform]] = [
             (not outside or not len(form.g), unless_trivial),  # we answer for no outside solver
             (not as_given, in_safe_range),
-            (form.proximal, partial(in_rounds, clock, outside=outside, stepwise=stepwise)),
-            (form.projection and not outside, partial(with_conflicts_settled, auto, clock)),
-            (self._whitens(form), partial(whitened, clock)),
+            (form.proximal, partial(in_rounds, outside=outside, stepwise=stepwise)),
+            (form.projection and not outside, partial(with_conflicts_settled, auto)),
+            (self._whitens(form), whitened),
             (outside and not as_given, equilibrated),
         ]
         return [step for needed, step in steps if needed]
@@ -174,8 +176,8 @@ class Route:
     def through(self, steps: list[Transform]) -> Prepare:
         """The solver behind these transforms."""
 
-        def method(form: FactoredProblem, options: Options, monitor: Monitor) -> Call:
-            return self.solver.prepare(form, options, self.clock, monitor, **self.parameters)
+        def method(request: Request) -> Call:
+            return self.solver.prepare(*request, **self.parameters)
 
         prepare: Prepare = method
         for step in reversed(steps):
@@ -196,4 +198,5 @@ class Route:
 def solve_factored(form: FactoredProblem, tolerance: float, time_limit: float) -> Result:
     """`auto`'s answer, in the variables of a form that is factored already."""
     route = Route(SOLVERS["auto"], {}, Clock(time_limit).start())
-    return route.through(route.transforms(form))(form, Options(tolerance), Monitor()).result()
+    request = Request(form, Options(tolerance), route.clock, Monitor())
+    return route.through(route.transforms(form))(request).result()

@@ -118,9 +118,8 @@ class _Prover:
     def _optimum(
         self, source: str, x: Exact, y: Exact, error: float, distance: float = 0.0
     ) -> Truth | None:
-        w, value = x.rounded, self.evaluator.lagrangian(x, y)
+        w, value = x.rounded, self.view.sense * self.evaluator.lagrangian(x, y)
         c, scales = self.view.lift(w), self.view.scales(w, y.rounded)
-        value = -value if getattr(self.problem, "maximise", False) else value
         if self.view.reduced:
             mismatch = self._mismatch(self.view.form, w, c)
             if not mismatch <= ROUND_OFF / SMALLEST_SHARE * self.view.form.condition:

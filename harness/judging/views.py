@@ -23,6 +23,7 @@ class View:
 
     def __init__(self, problem: Problem, qp: Statement | None) -> None:
         self.problem, self.qp = problem, qp
+        self.sense = -1 if getattr(problem, "maximise", False) else 1  # of the stated objective
 
     @cached_property
     def form(self) -> FactoredProblem:

@@ -28,7 +28,9 @@ def _sizes(system: KKTSystem, z: Array) -> Array:
     n, K, y = system.n, system.sizes, z[system.n :]
     terms, values = (K @ np.abs(z))[n:], (system.K @ z)[n:]
     tight = np.minimum(values - system.lower, system.upper - values) <= ROUND_OFF * terms
-    tight &= (system.lower >= 0) | (system.upper <= 0)  # a mere cap may only stand for infinity
+    # A row that x = 0 meets with room to spare may be a huge bound that stands for infinity. Its
+    # round-off must not hide a conflict among smaller rows.
+    tight &= (system.lower >= 0) | (system.upper <= 0)
     uncertainty = PROOF_LEVEL * (system.links @ np.append(np.zeros(n), terms * tight))[:n]
     sizes = K @ (np.abs(z) + np.append(uncertainty / ROUND_OFF, np.zeros(len(y))))
     sizes[:n] += np.abs(system.q)

@@ -1,7 +1,7 @@
 """Steps that change a problem on its way to a method. Each has its own way back."""
 
 from .confinement import checked_on_given_rows, conflict_as_given, with_conflicts_settled
-from .conversion import Prepare, Transform
+from .conversion import Prepare, Request, Transform
 from .equilibration import equilibrated
 from .factoring import lifted
 from .normal_equations import normal_equations

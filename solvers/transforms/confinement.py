@@ -14,42 +14,25 @@ from ...core import Array, norm, row_norms
 from ...problems import Problem
 from ...problems.canonical import FactoredProblem, feasibility_form
 from ..certificate import ROUND_OFF, farkas_vector, without_noise
-from ..interface import Call, Clock, Monitor, Options, Result, Status
-from .conversion import Prepare
+from ..interface import Call, Clock, Options, Result, Status
+from .conversion import Prepare, Request
 
 _Auto = Callable[[FactoredProblem, Options, Clock], Result]
 _NO_POINT = "no c in A's row space meets Bc >= b; with confine=False, c may leave that space"
 _CLEARLY = 30.0  # a feasible c may be this much larger than the rows call for
 
 
-def with_conflicts_settled(
-    auto: _Auto,
-    clock: Clock,
-    inner: Prepare,
-    form: FactoredProblem,
-    options: Options,
-    monitor: Monitor,
-) -> Call:
+def with_conflicts_settled(auto: _Auto, inner: Prepare, request: Request) -> Call:
     """Projected rows may conflict only by the uncertainty of the row space.
 
     If they conflict as given, which `auto` is asked, that settles it. If not, they give way by
     their round-off, as long as that is far below the tolerance, and are solved again.
     """
-
-    def again(relaxed: FactoredProblem) -> Result:
-        return inner(relaxed, options, monitor).result()
-
-    return inner(form, options, monitor).then(partial(_settled, form, auto, again, options, clock))
+    return inner(request).then(partial(_settled, auto, inner, request))
 
 
-def _settled(
-    form: FactoredProblem,
-    auto: _Auto,
-    solve: Callable[[FactoredProblem], Result],
-    options: Options,
-    clock: Clock,
-    result: Result,
-) -> Result:
+def _settled(auto: _Auto, inner: Prepare, request: Request, result: Result) -> Result:
+    form, options, clock, _ = request
     assert form.projection is not None
     (given, error), y = form.projection, result.multipliers
     if result.status not in (Status.INFEASIBLE, Status.FAILED) or y is None or not y.any():
@@ -66,7 +49,8 @@ def _settled(
     if as_given.status is Status.INFEASIBLE:
         return replace(result, status=Status.INFEASIBLE, multipliers=as_given.multipliers)
     allowance = min(error, 1e-3 * options.tolerance) * row_norms(given) * size
-    relaxed = solve(replace(form, b=form.b - allowance))
+    loosened = replace(form, b=form.b - allowance)
+    relaxed = inner(request._replace(form=loosened)).result()
     relaxed.iterations = (result.iterations or 0) + (relaxed.iterations or 0)
     if relaxed.status is not Status.INFEASIBLE:
         return relaxed
@@ -105,16 +89,11 @@ def _size_called_for(form: FactoredProblem, rows: Array) -> float:
 
 
 def checked_on_given_rows(
-    problem: Problem,
-    outside: bool,
-    inner: Prepare,
-    form: FactoredProblem,
-    options: Options,
-    monitor: Monitor,
+    problem: Problem, outside: bool, inner: Prepare, request: Request
 ) -> Call:
     """Make an answer's status and message true of B itself, and not only of its projection."""
-    tolerance = None if outside else options.tolerance
-    return inner(form, options, monitor).then(partial(_checked, problem, form, tolerance))
+    tolerance = None if outside else request.options.tolerance
+    return inner(request).then(partial(_checked, problem, request.form, tolerance))
 
 
 def _checked(

@@ -9,10 +9,20 @@ from typing import NamedTuple
 
 from ...core import Array
 from ...problems.canonical import FactoredProblem
-from ..interface import Call, Monitor, Options, Result, Status
+from ..interface import Call, Clock, Monitor, Options, Result, Status
 
-Prepare = Callable[[FactoredProblem, Options, Monitor], Call]
-Transform = Callable[[Prepare, FactoredProblem, Options, Monitor], Call]
+
+class Request(NamedTuple):
+    """What goes down the route. A method takes these four as its arguments."""
+
+    form: FactoredProblem
+    options: Options
+    clock: Clock
+    monitor: Monitor
+
+
+Prepare = Callable[[Request], Call]
+Transform = Callable[[Prepare, Request], Call]
 
 
 class Conversion(NamedTuple):
@@ -23,13 +33,15 @@ class Conversion(NamedTuple):
     rows: Array | float = 1.0
     unit: float = 1.0
 
-    def around(self, prepare: Prepare, options: Options, monitor: Monitor) -> Call:
+    def around(self, inner: Prepare, request: Request) -> Call:
         """A call that solves the new form, and whose options and answer are in the old terms."""
+        _, options, clock, monitor = request
         if options.warm_start is not None:
             options = options._replace(warm_start=options.warm_start / self.rows / self.unit)
         if options.paper_threshold is not None:
             options = options._replace(paper_threshold=options.paper_threshold / self.unit)
-        return prepare(self.form, options, monitor.through(self.restore)).then(self._restored)
+        converted = Request(self.form, options, clock, monitor.through(self.restore))
+        return inner(converted).then(self._restored)
 
     def _restored(self, result: Result) -> Result:
         result.coefficients = self.restore(result.coefficients)

@@ -9,14 +9,15 @@ import numpy as np
 
 from ...core import Array, norm, row_norms
 from ...problems.canonical import FactoredProblem
-from ..interface import Call, Monitor, Options
-from .conversion import Conversion, Prepare
+from ..interface import Call
+from .conversion import Conversion, Prepare, Request
 
 _SPREAD = 100.0
 
 
-def equilibrated(inner: Prepare, form: FactoredProblem, options: Options, monitor: Monitor) -> Call:
+def equilibrated(inner: Prepare, request: Request) -> Call:
     """A's columns are brought to a size near 1, then B's rows, and then f and b together."""
+    form = request.form
     columns = _units(form.column_norms)
     B = form.B / columns
     lengths = row_norms(B)
@@ -37,9 +38,8 @@ def equilibrated(inner: Prepare, form: FactoredProblem, options: Options, monito
         diagonal=form.diagonal,
     )
     of_coefficients = size / columns
-    return Conversion(scaled, lambda c: c * of_coefficients, 1 / rows, size).around(
-        inner, options, monitor
-    )
+    conversion = Conversion(scaled, lambda c: c * of_coefficients, 1 / rows, size)
+    return conversion.around(inner, request)
 
 
 def _units(lengths: Array) -> Array:

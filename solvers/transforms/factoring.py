@@ -4,24 +4,17 @@ from functools import partial
 
 import numpy as np
 
-from ...problems.canonical import FactoredProblem
-from ..interface import Call, Clock, Monitor, Options, Result, Status
-from .conversion import Prepare
+from ..interface import Call, Result, Status
+from .conversion import Prepare, Request
 
 
-def lifted(
-    variables: int,
-    clock: Clock,
-    inner: Prepare,
-    form: FactoredProblem,
-    options: Options,
-    monitor: Monitor,
-) -> Call:
+def lifted(variables: int, inner: Prepare, request: Request) -> Call:
     def lift(result: Result) -> Result:
+        c = result.coefficients
         if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             result.coefficients = np.full(variables, np.nan)
-        elif form.reduced:
-            result.coefficients = clock.charged(partial(form.lift, result.coefficients))
+        elif request.form.reduced:
+            result.coefficients = request.clock.charged(partial(request.form.lift, c))
         return result
 
-    return inner(form, options, monitor).then(lift)
+    return inner(request).then(lift)

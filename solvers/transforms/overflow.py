@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core import SAFE
 from ...problems.canonical import FactoredProblem
-from ..interface import Call, Monitor, Options
-from .conversion import Conversion, Prepare
+from ..interface import Call
+from .conversion import Conversion, Prepare, Request
 
 
 def _survey(form: FactoredProblem) -> tuple[bool, float]:
@@ -23,12 +23,11 @@ def _survey(form: FactoredProblem) -> tuple[bool, float]:
     return safe, float(max(forced, np.abs(form.f).max(initial=0.0)))
 
 
-def in_safe_range(
-    inner: Prepare, form: FactoredProblem, options: Options, monitor: Monitor
-) -> Call:
+def in_safe_range(inner: Prepare, request: Request) -> Call:
+    form = request.form
     rows_are_safe, size = _survey(form)
     if rows_are_safe and (size == 0 or 1 / SAFE < size < SAFE):
-        return inner(form, options, monitor)
+        return inner(request)
     if not math.isfinite(size):
         raise ValueError("b is so large beside B that the coefficients would overflow")
     unit = 1.0 if size == 0 or 1 / SAFE < size < SAFE else 2.0 ** math.frexp(size / 2)[1]
@@ -41,4 +40,4 @@ def in_safe_range(
         safe.constant = form.constant / unit / unit
     if form.projection is not None:
         safe.projection = form.projection._replace(B=form.projection.B * factors[:, None])
-    return Conversion(safe, lambda c: c * unit, factors, unit).around(inner, options, monitor)
+    return Conversion(safe, lambda c: c * unit, factors, unit).around(inner, request)

@@ -16,8 +16,8 @@ import numpy as np
 from ...core import matvec, norm
 from ...problems.canonical import FactoredProblem
 from ..certificate import SMALLEST_SHARE, at_round_off, residuals
-from ..interface import Call, Clock, Monitor, Options, Result, Status
-from .conversion import Prepare
+from ..interface import Call, Clock, Options, Result, Status
+from .conversion import Prepare, Request
 
 _ROUNDS = 60
 _SLOW = 0.3  # a round's move over the last one's, from which the proximal term is too strong
@@ -31,21 +31,12 @@ _NO_ROUNDS = (
 )
 
 
-def in_rounds(
-    clock: Clock,
-    inner: Prepare,
-    form: FactoredProblem,
-    options: Options,
-    monitor: Monitor,
-    *,
-    outside: bool,
-    stepwise: bool,
-) -> Call:
+def in_rounds(inner: Prepare, request: Request, *, outside: bool, stepwise: bool) -> Call:
     """An `outside` solver is timed only in its own calls. A `stepwise` one shows its iterates."""
-    setups = []
+    (form, options, clock, monitor), setups = request, []
 
     def one_round(form: FactoredProblem, options: Options) -> Result:
-        call = inner(form, options, monitor)
+        call = inner(Request(form, options, clock, monitor))
         with clock.running():
             returned = call.run()
         setups.append(clock.setup_seconds)

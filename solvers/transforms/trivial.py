@@ -3,17 +3,16 @@
 import numpy as np
 
 from ...problems.canonical import FactoredProblem
-from ..interface import Call, Monitor, Options, Result, Status
-from .conversion import Prepare
+from ..interface import Call, Result, Status
+from .conversion import Prepare, Request
 
 
-def unless_trivial(
-    inner: Prepare, form: FactoredProblem, options: Options, monitor: Monitor
-) -> Call:
+def unless_trivial(inner: Prepare, request: Request) -> Call:
+    form = request.form
     with np.errstate(all="ignore"):
         has_only_true_rows = len(form.b) and form.row_lengths.all()
     if has_only_true_rows or (result := _trivial_answer(form)) is None:
-        return inner(form, options, monitor)
+        return inner(request)
     return Call(lambda: result)
 
 

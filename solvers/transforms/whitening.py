@@ -5,17 +5,16 @@ from functools import partial
 import numpy as np
 
 from ...problems.canonical import FactoredProblem
-from ..interface import Call, Clock, Monitor, Options
-from .conversion import Conversion, Prepare
+from ..interface import Call
+from .conversion import Conversion, Prepare, Request
 
 
-def whitened(
-    clock: Clock, inner: Prepare, form: FactoredProblem, options: Options, monitor: Monitor
-) -> Call:
+def whitened(inner: Prepare, request: Request) -> Call:
     """Both ways are part of the solving, and so are on the clock."""
+    form, clock = request.form, request.clock
     W, identity = clock.charged(partial(form.whiten, form.B)), np.eye(len(form.g))
     nearest = FactoredProblem(
         identity, form.g, W, form.b, identity.T, form.g, np.ones(len(form.g)), 1.0, diagonal=True
     )
     conversion = Conversion(nearest, lambda v: clock.charged(partial(form.unwhiten, v)))
-    return conversion.around(inner, options, monitor)
+    return conversion.around(inner, request)

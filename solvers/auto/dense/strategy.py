@@ -99,13 +99,10 @@ class _Search:
             yield from self._quick_routes()
         route = by_pool if large and not self.many_active else by_all_rows
         whitened = self._taken(route(self.pool, self.guess, self.deadline, self.steps_left))
-        unpolished_first = self.well_conditioned or whitened.status in _LIMITS
-        if unpolished_first:
+        if self.well_conditioned or whitened.status in _LIMITS:
             yield whitened
         assert self.guess is not None
         yield from polish(form, self.guess, self.deadline)
-        if not unpolished_first:
-            yield whitened
 
     def _quick_routes(self) -> Iterator[Result]:
         """For large problems. These need a well-conditioned A, and need not converge."""

@@ -4,6 +4,7 @@ import pytest
 from posipoly.problems import Problem, get_problem
 from posipoly.problems.planted.generator import planted
 from posipoly.solvers import solve
+from posipoly.solvers.auto.dense import batch
 from posipoly.solvers.certificate import certifies
 
 FAMILIES = {
@@ -158,3 +159,16 @@ def test_the_certificate_sees_errors_along_weak_directions():
     turn = np.array([[0.6, 0.8], [-0.8, 0.6]])
     problem = Problem(np.diag([1, 1e-9]) @ turn, [1, 1])
     assert not certifies(problem.canonical(), turn.T @ [1, 2e9], np.zeros(0), 1e-3)
+
+
+def test_the_compiled_certificate_agrees_with_the_full_one():
+    certified = 0
+    for seed in range(60):
+        problem = planted(seed=seed, weak=seed % 4, condition=10.0 ** (seed % 3))
+        if (result := batch.solve_one(*problem.dense_arrays(), 1e-9)) is not None:
+            certified += 1
+            assert certifies(problem.canonical(), result.coefficients, result.multipliers, 1e-9)
+            assert distance(problem, result.coefficients, problem.optimum) < 1e-9
+    assert certified > 50
+    ill_conditioned = planted(condition=1e9)
+    assert batch.solve_one(*ill_conditioned.dense_arrays(), 1e-9) is None
