@@ -14,7 +14,7 @@ from ...core import Array, compiled, inner, norm
 from ...core.loops import add_multiple, dot, fill
 
 _HORIZON = 64  # steps that a block is chosen to last
-_REVIEW = 32  # steps on rows from one thought of a new block to the next
+_REVIEW = 32  # steps on single rows between two tries at forming a block
 
 
 @compiled(work=lambda W, *_: W.size)
