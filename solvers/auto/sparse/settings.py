@@ -21,6 +21,10 @@ class Settings:
     simplex_up_to: int = 50_000
     # Factorisations for a warm start. If its active rows are far off, a peer is quicker.
     warm_factorisations: int = 4
+    # Peers often stall where there is no optimum. After this many have, a proof is looked for.
+    stalls: int = 2
+    # Factorisations for the last iterate of a peer that has stalled, which is seldom worth more.
+    stalled_factorisations: int = 60
     # The mean width of K's envelope from which its factor may fill in, so that we look closer.
     wide_envelope: int = 300
     # The mean length of the factor's columns from which a supernodal method pays.

@@ -48,12 +48,14 @@ def solve_sparse(statement: Statement, options: Options, clock: Clock) -> Result
     search, limit, settled = _Search(statement, options, clock), options.max_iterations, False
     clock.end_setup()
     z = np.full(search.system.K.shape[0], np.nan)
+    stalls = 0
     for z, claim, certified in search.attempts():
         if certified:
             return search.surest(z, may_lack_optimum=not (statement.definite or settled))
         if limit is not None and claim is not Status.SOLVED and search.steps >= limit:
             return search.answer(Status.ITERATION_LIMIT, z)
-        if claim in _NO_OPTIMUM and not settled and not clock.late:
+        stalls += claim is not Status.SOLVED
+        if (claim in _NO_OPTIMUM or stalls >= SETTINGS.stalls) and not (settled or clock.late):
             if (found := search.without_optimum()) is not None:
                 return found
             settled = True
@@ -120,7 +122,10 @@ class _Search:
             attempt = self._start(peer, effort.tolerance)
             yield attempt
             if attempt.claim not in _NO_OPTIMUM:
-                yield from self._refined(attempt.z, effort.factorisations, filled, peer is HIGHS)
+                most = effort.factorisations
+                if attempt.claim is not Status.SOLVED:
+                    most = min(most, SETTINGS.stalled_factorisations)
+                yield from self._refined(attempt.z, most, filled, peer is HIGHS)
 
     def _start(self, peer: Peer, tolerance: float) -> _Attempt:
         statement, limit = self.system.equilibrated(), self.options.max_iterations
