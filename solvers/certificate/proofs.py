@@ -62,14 +62,18 @@ def _damped_least_squares(W: Matrix, right: Array) -> Array:
 
 
 def _corrected(
-    M: Matrix, v: Array, wanted: Callable[[Array], bool], may_rise: Array | bool = False
+    M: Matrix,
+    v: Array,
+    wanted: Callable[[Array], bool],
+    level: float,
+    may_rise: Array | bool = False,
 ) -> Array | None:
     """A `wanted` vector with the signs of v and Mv = 0, or Mv >= 0 in the rows that `may_rise`."""
     sizes, held = abs(M), np.zeros(M.shape[0], bool) | np.logical_not(may_rise)
 
     def failing(v: Array) -> Array:
         sums = M @ v
-        return ~(np.where(may_rise, -sums, np.abs(sums)) <= PROOF_LEVEL * (sizes @ np.abs(v)))
+        return ~(np.where(may_rise, -sums, np.abs(sums)) <= level * (sizes @ np.abs(v)))
 
     for _ in range(_CORRECTIONS):
         if not wanted(v):
@@ -88,13 +92,13 @@ def _is_positive(weights: Array, v: Array) -> bool:
 
 
 @np.errstate(all="ignore")
-def farkas_vector(B: Matrix, b: Array, y: Array) -> Array | None:
+def farkas_vector(B: Matrix, b: Array, y: Array, level: float = PROOF_LEVEL) -> Array | None:
     """From a guess, a y >= 0 with B'y = 0 and b'y > 0. Then no x has Bx >= b."""
     rows = np.flatnonzero(y > 0)
     if not (len(rows) and np.isfinite(y).all()):
         return None
     M = by_rows(B[rows].T) if is_sparse(B) else B[rows].T
-    found = _corrected(M, y[rows] / y.max(), lambda v: _is_positive(b[rows], v))
+    found = _corrected(M, y[rows] / y.max(), lambda v: _is_positive(b[rows], v), level)
     if found is None:
         return None
     proof = np.zeros(len(y))
@@ -103,13 +107,15 @@ def farkas_vector(B: Matrix, b: Array, y: Array) -> Array | None:
 
 
 @np.errstate(all="ignore")
-def ray(statement: Statement, d: Array) -> Array | None:
+def ray(statement: Statement, d: Array, level: float = PROOF_LEVEL) -> Array | None:
     """From a guess, a d with Pd = 0 and q'd < 0 along which no row ever meets a side."""
     if not (d.any() and np.isfinite(d).all()):
         return None
     M = stack_rows([statement.P, statement.rows.inequalities()[0]])
     may_rise = np.arange(M.shape[0]) >= len(d)
-    found = _corrected(M, d / np.abs(d).max(), lambda v: _is_positive(-statement.q, v), may_rise)
+    found = _corrected(
+        M, d / np.abs(d).max(), lambda v: _is_positive(-statement.q, v), level, may_rise
+    )
     return None if found is None else found / np.abs(found).max()
 
 

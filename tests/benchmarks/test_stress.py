@@ -18,5 +18,10 @@ def test_round_off_neither_closes_a_ray_nor_opens_a_way_round_a_conflict(seed):
     assert planted.program_outcome(seed)[1] == "right"
 
 
+@pytest.mark.parametrize("seed", [24432, 46506, 81860, 95673])
+def test_an_exact_answer_that_hangs_on_round_off_is_not_given(seed):
+    assert planted.program_outcome(seed)[1] in ("right", "failed")
+
+
 def test_models_without_a_planted_answer_agree_with_exact_arithmetic():
     assert {unplanted.outcome(seed)[1:] for seed in range(120)} == {("right",)}

@@ -61,7 +61,7 @@ def solve_sparse(statement: Statement, options: Options, clock: Clock) -> Result
             settled = True
     if not settled and not clock.late and (found := search.without_optimum()) is not None:
         return found
-    if not clock.late and (found := _exactly(statement, clock)) is not None:
+    if not (clock.late or search.marginal) and (found := _exactly(statement, clock)) is not None:
         return replace(found, iterations=search.steps + (found.iterations or 0))
     return search.answer(Status.TIME_LIMIT if clock.late else Status.FAILED, z)
 
@@ -106,6 +106,9 @@ class _Search:
     def __init__(self, statement: Statement, options: Options, clock: Clock) -> None:
         self.system, self.options, self.clock = KKTSystem(statement), options, clock
         self.steps, self.started_from = 0, ""
+        # Whether a proof of no optimum has only just failed. An exact answer would then hang on
+        # the round-off in the data.
+        self.marginal = False
         self.linear_start = ""  # the peer behind the last of the auxiliary linear programs
 
     def attempts(self) -> Iterator[_Attempt]:
@@ -213,6 +216,7 @@ class _Search:
         answer, (B, b) = self.answer(Status.INFEASIBLE, np.append(x, y)), rows.inequalities()
         assert answer.multipliers is not None
         if (proof := farkas_vector(B, b, answer.multipliers)) is None:
+            self.marginal |= farkas_vector(B, b, answer.multipliers, ROUND_OFF) is not None
             return None
         sizes = rows.of_each_side(row_sizes(system, answer.coefficients))
         if not proof @ b > PROOF_LEVEL * (proof @ sizes):
@@ -231,13 +235,13 @@ class _Search:
             return None
         given = self.system.given
         point = feasible_point(*given.rows.inequalities(), found.coefficients, ROUND_OFF)
-        if point is None:
-            return None
         n = len(q)
         lower, upper = (np.append(np.where(np.isfinite(s), 0.0, s), np.zeros(n)) for s in sides)
         cone = two_sided_rows(stack_rows([G, P]), lower, upper, bounds=(-np.ones(n), np.ones(n)))
         for d, _ in self._linear_optima(q / np.abs(q).max(), cone):
-            if (proof := ray(given, d * self.system.units[:n])) is not None:
+            d = d * self.system.units[:n]
+            if point is not None and (proof := ray(given, d)) is not None:
                 facts = {"ray": proof, "started_from": found.started_from}
                 return Result(Status.UNBOUNDED, point, None, self.steps, **facts)
+            self.marginal |= ray(given, d, ROUND_OFF) is not None
         return None
