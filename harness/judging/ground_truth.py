@@ -7,7 +7,7 @@ from ...solvers import warn_if_changed
 from ..results import cache_folder, digest, load_arrays, save_arrays, source_digest
 from .reference import make_reference
 from .truth import NoGroundTruthError, Truth
-from .views import view_of
+from .views import View, view_of
 
 
 def ground_truth(problem: Problem) -> Truth:
@@ -37,9 +37,13 @@ def ground_truth(problem: Problem) -> Truth:
     >>> print(truth.coefficients, round(truth.objective, 20))
     [0.66666667] 1.00000000000000000000
     """
-    code = source_digest("core", "problems", "solvers", "harness")
+    return cached_reference(view_of(problem))
+
+
+def cached_reference(view: View) -> Truth:
+    problem, code = view.problem, source_digest("core", "problems", "solvers", "harness")
     key = digest(problem.fingerprint(), type(problem).__name__, code)
-    path, view = cache_folder() / "truth" / f"{key}.npz", view_of(problem)
+    path = cache_folder() / "truth" / f"{key}.npz"
     if (saved := load_arrays(path)) is not None:
         objective = saved.pop("objective")
         truth = Truth(**saved, objective=Decimal(objective) if objective else None)

@@ -11,7 +11,7 @@ from ...problems import Problem
 from ...problems.polynomial import Approximation
 from ...solvers import Result, Status
 from .curves import Curve
-from .ground_truth import ground_truth
+from .ground_truth import cached_reference
 from .measures import Measures, share
 from .settings import ROUGH_PROOF
 from .truth import NoGroundTruthError, Truth
@@ -56,12 +56,11 @@ class Judge:
     """Judges answers to one problem, against `truth` or else against its ground truth."""
 
     def __init__(self, problem: Problem, truth: Truth | None = None) -> None:
-        self.problem = problem
+        self.problem, self.view = problem, view_of(problem)
         try:
-            self.truth: Truth | None = truth or ground_truth(problem)
+            self.truth: Truth | None = truth or cached_reference(self.view)
         except NoGroundTruthError:
             self.truth = None
-        self.view = view_of(problem)
         self.criterion = Measures(self.view, self.truth)
 
     def measures(self, c: Array, multipliers: Array | None = None) -> dict[str, float]:
