@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Array, Matrix, by_rows, stack_rows, unit_rows
+from ..core import EPS, Array, Matrix, by_rows, stack_rows, unit_rows
+
+_CROSSING = 64 * EPS  # the share of a side by which computing it may have moved it past the other
 
 
 class Rows(NamedTuple):
@@ -38,6 +40,21 @@ class Rows(NamedTuple):
         result = np.zeros(self.size + 1)  # the last takes what belongs to no row
         result[self.lower_rows] = result[self.upper_rows] = values
         return result[:-1]
+
+    def uncrossed(self) -> "Rows":
+        """Sides that cross by round-off meet, and a row whose sides cross by more becomes two.
+
+        Solvers refuse crossed sides, and one signed multiplier could not prove their conflict.
+        """
+        overlap = self.lower - self.upper
+        if not (overlap > 0).any():
+            return self
+        split = overlap > _CROSSING * np.abs(self.lower)
+        order = np.append(np.arange(len(split)), np.flatnonzero(split))
+        G, lower, upper, lower_rows, upper_rows = (part[order] for part in self)
+        first, second = np.flatnonzero(split), slice(len(split), None)
+        upper[first], upper_rows[first], lower[second], lower_rows[second] = np.inf, -1, -np.inf, -1
+        return Rows(G, lower, np.maximum(lower, upper), lower_rows, upper_rows)
 
     def inequalities(self) -> tuple[Matrix, Array]:
         """B and b."""

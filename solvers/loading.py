@@ -13,7 +13,7 @@ from .paper import call_screening_loops
 
 _TINY = (np.eye(3, 2), np.zeros(3), np.eye(2), np.ones(2))  # to compile on
 _AMPLE = 60.0  # seconds, beside which those of compiling are few
-_SPARSE = ("piqp", "clarabel", "qdldl", "scipy.optimize", "scipy.sparse.csgraph")
+_SPARSE = ("piqp", "clarabel", "qdldl", "highspy", "scipy.sparse.csgraph")
 
 
 @cache

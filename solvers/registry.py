@@ -216,5 +216,7 @@ _peer("cvxpy-clarabel", peers.CVXPY_CLARABEL, "CVXPY with Clarabel")
 _peer("daqp", peers.DAQP, "DAQP (dual active set)")
 _peer("piqp", peers.PIQP, "PIQP (interior point)")
 _peer("clarabel", peers.CLARABEL, "Clarabel (interior point), with faer")
+_peer("highs", peers.HIGHS, "HiGHS (simplex, or active set for a QP)")
+_peer("scs", peers.SCS, "SCS (ADMM for cones)")
 if importlib.util.find_spec("proxsuite") is not None:
     _peer("proxqp", peers.PROXQP, "ProxQP (augmented Lagrangian)")

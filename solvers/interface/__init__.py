@@ -2,6 +2,7 @@
 
 from .clock import SHORT, Call, Clock, now, stopwatch
 from .options import (
+    LARGEST_COUNT,
     MAX_ITERATIONS,
     NO_CALLBACK,
     NO_ITERATION_LIMIT,

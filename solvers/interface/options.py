@@ -8,6 +8,7 @@ from ...core import Array
 from ...problems.canonical import FactoredProblem
 
 MAX_ITERATIONS = 100_000  # of a first-order method or a generator, unless the caller sets a limit
+LARGEST_COUNT = 2**31 - 1  # of steps that an outside solver is allowed: the most that fits an int
 PAPER_THRESHOLD = 1e-14
 NO_ITERATION_LIMIT = (
     "this solver cannot be held to a number of iterations; "

@@ -1,6 +1,6 @@
 """What comes out of a solver."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -47,7 +47,7 @@ class Result:
     status : Status
     coefficients : array
         The optimum. It is NaN if the problem is infeasible, a feasible point if it is unbounded,
-        and the last iterate after a limit.
+        and the last iterate after a limit. It is NaN too where an outside solver gives none.
     multipliers : array or None
         λ >= 0 with A'(Ac - f) + ridge c = B'λ, on the space that c is confined to. If the problem
         is infeasible they are a Farkas vector. An outside solver may give none.
@@ -86,11 +86,6 @@ class Result:
     @property
     def seconds(self) -> float:
         return self.setup_seconds + self.solve_seconds
-
-    def as_ray(self) -> "Result":
-        """For a peer that puts the ray of an unbounded problem in the place of its answer."""
-        unknown = np.full(len(self.coefficients), np.nan)
-        return replace(self, coefficients=unknown, multipliers=None, ray=self.coefficients)
 
 
 def explained(result: Result, b: Array) -> Result:

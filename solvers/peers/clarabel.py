@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ...core import blas_libraries
-from ..interface import Call, Clock, Options, Result, Status
-from .adapter import Peer, peer_message, seconds_left, unfinished_status
-from .layout import Layout, csc
+from ...core import Array, Matrix, blas_libraries
+from ..interface import Clock, Options, Result, Status
+from .adapter import Adapter, peer_message, seconds_left, set_attributes, unfinished_status
+from .layout import Layout, Sides
+from .peer import Peer
 
-CLARABEL_TOLERANCES = ("tol_gap_abs", "tol_gap_rel", "tol_feas")
-CLARABEL_STEPS = 500
 CLARABEL_STATUSES = {
     "Solved": Status.SOLVED,
     "PrimalInfeasible": Status.INFEASIBLE,
@@ -20,48 +19,56 @@ CLARABEL_STATUSES = {
 }
 
 
-def _clarabel(layout: Layout, options: Options, clock: Clock) -> Call:
+def clarabel_settings(_: Layout, options: Options, clock: Clock) -> dict[str, Any]:
+    """It would take all cores. It gets as many as BLAS has, like every other solver."""
+    return dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), options.tolerance) | {
+        "max_iter": options.max_iterations or 500,
+        "time_limit": seconds_left(clock),
+        "max_threads": max((library.num_threads for library in blas_libraries()), default=1),
+    }
+
+
+def clarabel_options() -> list[str]:
     import clarabel
-    from scipy import sparse
 
-    equal = layout.lower == layout.upper
-    above, below = np.isfinite(layout.upper) & ~equal, np.isfinite(layout.lower) & ~equal
-    G = layout.G.tocsr()
-    rows = csc(sparse.vstack([G[equal], G[above], -G[below]]))
-    sides = np.concatenate([layout.upper[equal], layout.upper[above], -layout.lower[below]])
-    ends = np.cumsum([equal.sum(), above.sum()]).tolist()
-    cones = [clarabel.ZeroConeT(ends[0]), clarabel.NonnegativeConeT(len(sides) - ends[0])]
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.direct_solve_method = False, "faer"
-    settings.max_iter = options.max_iterations or CLARABEL_STEPS
-    settings.time_limit = seconds_left(clock)
-    # It would take all cores. It gets as many as BLAS has, like every other solver.
-    settings.max_threads = max((library.num_threads for library in blas_libraries()), default=1)
-    for name in CLARABEL_TOLERANCES:
-        setattr(settings, name, options.tolerance)
+    return dir(clarabel.DefaultSettings())
 
-    def run() -> Any:
-        solver = clarabel.DefaultSolver(*layout.quadratic(), rows, sides, cones, settings)
-        clock.end_setup()
-        found = solver.solve()
+
+class _Clarabel(Adapter):
+    def our_settings(self, options: Options) -> dict[str, Any]:
+        ours = {"verbose": False, "direct_solve_method": "faer"}
+        return clarabel_settings(self.layout, options, self.clock) | ours
+
+    def lay_out(self) -> None:
+        import clarabel
+
+        self.kinds = kinds = Sides(self.layout)
+        self.rows, self.new_solver = kinds.rows(self.layout), clarabel.DefaultSolver
+        self.cones = [
+            clarabel.ZeroConeT(kinds.equalities),
+            clarabel.NonnegativeConeT(kinds.inequalities),
+        ]
+        self.record = clarabel.DefaultSettings()
+        set_attributes(self.record, self.settings)
+
+    def sides(self, layout: Layout) -> tuple:
+        return (self.kinds.values(layout),)
+
+    def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
+        self.solver = self.new_solver(P, q, self.rows, *sides, self.cones, self.record)
+
+    def solve(self) -> Any:
+        found = self.solver.solve()
         return found, found.x, found.z
 
-    def read(returned: Any) -> Result:
+    def read(self, returned: Any) -> Result:
         found, x, z = returned
         own_status, steps = str(found.status), found.iterations
-        status = CLARABEL_STATUSES.get(
-            own_status, unfinished_status(clock, steps, settings.max_iter)
-        )
-        on_equal, on_upper, on_lower = np.split(np.array(z), ends)
-        signed = np.zeros(len(equal))
-        signed[equal], signed[above] = -on_equal, -on_upper
-        signed[below] += on_lower
-        result = Result(
-            status, np.array(x), signed, steps, peer_message("Clarabel", status, own_status)
-        )
-        return result.as_ray() if status is Status.UNBOUNDED else result
-
-    return Call(run, read)
+        unfinished = unfinished_status(self.clock, steps, self.settings["max_iter"])
+        status = CLARABEL_STATUSES.get(own_status, unfinished)
+        message = peer_message("Clarabel", status, own_status)
+        ray = np.array(x) if status is Status.UNBOUNDED else None
+        return Result(status, np.array(x), self.kinds.signed(np.array(z)), steps, message, ray=ray)
 
 
-CLARABEL = Peer("clarabel", _clarabel, ("clarabel",), ("sparse",))
+CLARABEL = Peer("clarabel", _Clarabel, ("clarabel",), ("sparse",), option_names=clarabel_options)

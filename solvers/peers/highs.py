@@ -1,49 +1,89 @@
-"""SciPy's HiGHS, for linear programs only. It is where `auto` starts on those."""
+"""HiGHS: the simplex method for a linear program, and an active-set method for a QP."""
 
 from typing import Any
 
 import numpy as np
 
-from ...core import stack_rows
-from ..interface import Call, Clock, Options, Result, Status
-from .adapter import Peer, peer_message, seconds_left, unfinished_status
+from ...core import Array, Matrix
+from ..interface import Clock, Options, Result, Status
+from .adapter import Adapter, peer_message, seconds_left
 from .layout import Layout
+from .peer import WHITEN_FROM, Peer
 
-_STATUSES = {0: Status.SOLVED, 2: Status.INFEASIBLE, 3: Status.UNBOUNDED}
-
-
-def _highs(layout: Layout, options: Options, clock: Clock) -> Call:
-    from scipy.optimize import linprog
-
-    G, equal = layout.G.tocsr(), layout.lower == layout.upper
-    above, below = np.isfinite(layout.upper) & ~equal, np.isfinite(layout.lower) & ~equal
-    rows = stack_rows([G[above], -G[below]]), np.append(layout.upper[above], -layout.lower[below])
-    rows += G[equal], layout.upper[equal]
-    bounds = (
-        (None, None)
-        if layout.box is None
-        else np.column_stack([layout.box.lower, layout.box.upper])
-    )
-    names = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
-    settings: dict[str, Any] = dict.fromkeys(names, max(options.tolerance, 1e-10))
-    settings["time_limit"] = seconds_left(clock)
-    if options.max_iterations is not None:
-        settings["maxiter"] = options.max_iterations
-
-    def read(found: Any) -> Result:
-        unfinished = unfinished_status(clock, found.nit, options.max_iterations or np.inf)
-        status = _STATUSES.get(found.status, unfinished)
-        message = peer_message("HiGHS", status, found.message)
-        if status is not Status.SOLVED:
-            return Result(status, np.full(layout.variables, np.nan), None, found.nit, message)
-        signed, count = np.zeros(len(equal)), np.count_nonzero(above)
-        signed[equal], signed[above] = found.eqlin.marginals, found.ineqlin.marginals[:count]
-        signed[below] -= found.ineqlin.marginals[count:]
-        if layout.box is not None:
-            signed = np.append(found.lower.marginals + found.upper.marginals, signed)
-        return Result(status, found.x, signed, found.nit)
-
-    return Call(lambda: linprog(layout.quadratic()[1], *rows, bounds, options=settings), read)
+_STATUSES = {
+    "kOptimal": Status.SOLVED,
+    "kInfeasible": Status.INFEASIBLE,
+    "kUnbounded": Status.UNBOUNDED,
+    "kIterationLimit": Status.ITERATION_LIMIT,
+    "kTimeLimit": Status.TIME_LIMIT,
+}
+_METHODS = ("simplex", "ipm", "qp", "pdlp")
+_BY_COLUMNS, _SQUARE, _MINIMISE = 1, 2, 1  # its codes for the rows, the Hessian and the sense
 
 
-HIGHS = Peer("highs", _highs, ("scipy.optimize",), ("sparse",), takes_box=True)
+def highs_settings(layout: Layout, options: Options, clock: Clock) -> dict[str, Any]:
+    """It refuses tolerances below 1e-10, and its regularisation shifts the optimum."""
+    tolerance = max(options.tolerance, 1e-10)
+    settings = {
+        "primal_feasibility_tolerance": layout.above_round_off(tolerance),
+        "dual_feasibility_tolerance": tolerance,
+        "qp_regularization_value": 0.0,
+        "time_limit": seconds_left(clock),
+    }
+    limits = (f"{method}_iteration_limit" for method in _METHODS if options.max_iterations)
+    return settings | dict.fromkeys(limits, options.max_iterations)
+
+
+def highs_options() -> list[str]:
+    import highspy
+
+    return dir(highspy.HighsOptions())
+
+
+class _HiGHS(Adapter):
+    def our_settings(self, options: Options) -> dict[str, Any]:
+        return {"output_flag": False} | highs_settings(self.layout, options, self.clock)
+
+    def lay_out(self) -> None:
+        import highspy
+
+        self.solver = highspy.Highs()
+        for name, value in self.settings.items():
+            if self.solver.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise ValueError(f"that is no value of {name}")
+
+    def sides(self, layout: Layout) -> tuple:
+        free = np.full(layout.variables, np.inf)
+        box = (-free, free) if layout.box is None else (layout.box.lower, layout.box.upper)
+        return *box, layout.lower, layout.upper
+
+    def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
+        G, (m, n) = self.layout.G, self.layout.G.shape
+        matrices = G.indptr, G.indices, G.data, P.indptr, P.indices, P.data
+        codes, continuous = (_BY_COLUMNS, _SQUARE, _MINIMISE), np.zeros(n, np.intc)
+        self.solver.passModel(n, m, G.nnz, P.nnz, *codes, 0.0, q, *sides, *matrices, continuous)
+
+    def solve(self) -> Any:
+        self.solver.run()
+        return self.solver.getSolution()
+
+    def read(self, returned: Any) -> Result:
+        own_status, info = self.solver.getModelStatus(), self.solver.getInfo()
+        status = _STATUSES.get(own_status.name, Status.FAILED)
+        steps = sum(max(getattr(info, f"{method}_iteration_count"), 0) for method in _METHODS)
+        x = returned.col_value if returned.value_valid else np.full(self.layout.variables, np.nan)
+        on_box = [] if self.layout.box is None else returned.col_dual
+        signed = np.append(on_box, returned.row_dual) if status is Status.SOLVED else None
+        message = peer_message("HiGHS", status, self.solver.modelStatusToString(own_status))
+        return Result(status, np.array(x), signed, steps, message)
+
+
+HIGHS = Peer(
+    "highs",
+    _HiGHS,
+    ("highspy",),
+    ("sparse",),
+    takes_box=True,
+    whiten_from=WHITEN_FROM,
+    option_names=highs_options,
+)

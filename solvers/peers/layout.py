@@ -7,11 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from ...core import EPS, Array, Matrix, dense, entry_count, is_sparse, matvec, upper_gram
+from ...core import (
+    EPS,
+    Array,
+    Matrix,
+    by_rows,
+    dense,
+    entry_count,
+    is_sparse,
+    matvec,
+    stack_rows,
+    upper_gram,
+)
 from ...problems import Rows
 from ...problems.canonical import FactoredProblem
 
 Quadratic = Callable[[], tuple[Matrix, Array]]
+FINEST = 1e-13  # the least tolerance that a peer is asked for, on data of size 1
 
 
 @dataclass
@@ -46,6 +58,15 @@ class Layout:
     def variables(self) -> int:
         return self.G.shape[1]
 
+    def above_round_off(self, tolerance: float) -> float:
+        """An absolute tolerance on the rows, raised to what their values can be computed to.
+
+        Those are at least as large as the sides that x = 0 breaks.
+        """
+        parts = [self.rows] if self.box is None else [self.box, self.rows]
+        size = max(np.maximum(part.lower, -part.upper).max(initial=0.0) for part in parts)
+        return max(tolerance, FINEST * size)
+
     def multipliers(self, signed: Array) -> Array:
         """One for each row of B, from one for each entry of the box, if any, and each row of G.
 
@@ -56,6 +77,36 @@ class Layout:
         result[np.concatenate([part.lower_rows for part in parts])] = np.maximum(signed, 0.0)
         result[np.concatenate([part.upper_rows for part in parts])] = np.maximum(-signed, 0.0)
         return result[:-1] / self.weights
+
+
+class Sides:
+    """Which rows are equalities, and which of the others have an upper side, and a lower one.
+
+    `rows` and `values` state them as Gx = h and then Gx <= h, for a solver without two sides.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        self.equal = layout.lower == layout.upper
+        self.above = np.isfinite(layout.upper) & ~self.equal
+        self.below = np.isfinite(layout.lower) & ~self.equal
+        self.equalities = int(self.equal.sum())
+        self.inequalities = int(self.above.sum() + self.below.sum())
+
+    def rows(self, layout: Layout) -> Matrix:
+        G = by_rows(layout.G) if layout.sparse else layout.G
+        return stored(stack_rows([G[self.equal], G[self.above], -G[self.below]]), layout.sparse)
+
+    def values(self, layout: Layout) -> Array:
+        lower, upper = layout.lower, layout.upper
+        return np.concatenate([upper[self.equal], upper[self.above], -lower[self.below]])
+
+    def signed(self, z: Array) -> Array:
+        """From the multipliers of those rows to what `Layout.multipliers` takes."""
+        on_equal, on_upper, on_lower = np.split(z, np.cumsum([self.equalities, self.above.sum()]))
+        signed = np.zeros(len(self.equal))
+        signed[self.equal], signed[self.above] = -on_equal, -on_upper
+        signed[self.below] += on_lower
+        return signed
 
 
 def csc(matrix: Any) -> Any:
@@ -82,7 +133,7 @@ def stored(matrix: Matrix, sparse: bool) -> Matrix:
 
 def laid_out(quadratic: Quadratic, rows: Rows, *, sparse: bool, box: bool, **facts: bool) -> Layout:
     """Rows with no side are left out. Without `box`, simple bounds stay among the rows."""
-    weights, bounds = np.ones(rows.size), None
+    rows, weights, bounds = rows.uncrossed(), np.ones(rows.size), None
     general = (rows.lower_rows >= 0) | (rows.upper_rows >= 0)
     if box:
         bounds, taken = _simple_bounds(rows, weights)

@@ -1,24 +1,26 @@
 """OSQP, an ADMM method."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..interface import Call, Clock, Options, Result, Status
-from .adapter import WHITEN_FROM, Peer, peer_message, seconds_left, unfinished_status
+from ...core import Array, Matrix
+from ..interface import Clock, Options, Result, Status
+from .adapter import Adapter, peer_message, seconds_left, unfinished_status
 from .layout import Layout
+from .peer import WHITEN_FROM, Peer
 
-_STATUSES = {
+OSQP_STATUSES = {
     "solved": Status.SOLVED,
     "primal infeasible": Status.INFEASIBLE,
     "dual infeasible": Status.UNBOUNDED,
     "maximum iterations reached": Status.ITERATION_LIMIT,
     "run time limit reached": Status.TIME_LIMIT,
 }
+_NO_VALUE = float(0x7FC00000)  # the bits of a single-precision NaN, read as a whole number
 
 
-def osqp_settings(options: Options, clock: Clock) -> dict[str, Any]:
+def osqp_settings(_: Layout, options: Options, clock: Clock) -> dict[str, Any]:
     return {
         "eps_abs": options.tolerance,
         "eps_rel": options.tolerance,
@@ -31,29 +33,44 @@ def osqp_settings(options: Options, clock: Clock) -> dict[str, Any]:
     }
 
 
-def _osqp(layout: Layout, options: Options, clock: Clock) -> Call:
+def osqp_options() -> list[str]:
     import osqp
 
-    solver, settings = osqp.OSQP(), osqp_settings(options, clock)  # it searches for its modules
-
-    def run() -> Any:
-        solver.setup(
-            *layout.quadratic(), layout.G, layout.lower, layout.upper, verbose=False, **settings
-        )
-        clock.end_setup()
-        return solver.solve(raise_error=False)
-
-    def read(found: Any) -> Result:
-        own_status, steps = found.info.status, found.info.iter
-        status = _STATUSES.get(own_status, unfinished_status(clock, steps, settings["max_iter"]))
-        y = found.prim_inf_cert if status is Status.INFEASIBLE else found.y
-        x, y = np.array(found.x, float), np.array(y, float)
-        result = Result(status, x, -y, steps, peer_message("OSQP", status, own_status))
-        if status is Status.UNBOUNDED:
-            return replace(result, coefficients=np.array(found.dual_inf_cert, float)).as_ray()
-        return result
-
-    return Call(run, read)
+    return dir(osqp.OSQP().ext.OSQPSettings)
 
 
-OSQP = Peer("osqp", _osqp, ("osqp",), ("sparse",), whiten_from=WHITEN_FROM)
+def _values(vector: Array) -> Array:
+    return np.where(vector == _NO_VALUE, np.nan, vector)
+
+
+class _OSQP(Adapter):
+    def our_settings(self, options: Options) -> dict[str, Any]:
+        return osqp_settings(self.layout, options, self.clock) | {"verbose": False}
+
+    def lay_out(self) -> None:
+        import osqp
+
+        self.solver = osqp.OSQP()  # it searches for its modules
+
+    def sides(self, layout: Layout) -> tuple:
+        return layout.lower, layout.upper
+
+    def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
+        self.solver.setup(P, q, self.layout.G, *sides, **self.settings)
+
+    def solve(self) -> Any:
+        return self.solver.solve(raise_error=False)
+
+    def read(self, returned: Any) -> Result:
+        own_status, steps = returned.info.status, returned.info.iter
+        unfinished = unfinished_status(self.clock, steps, self.settings["max_iter"])
+        status = OSQP_STATUSES.get(own_status, unfinished)
+        y = _values(returned.prim_inf_cert if status is Status.INFEASIBLE else returned.y)
+        ray = _values(returned.dual_inf_cert) if status is Status.UNBOUNDED else None
+        message = peer_message("OSQP", status, own_status)
+        return Result(status, _values(returned.x), -y, steps, message, ray=ray)
+
+
+OSQP = Peer(
+    "osqp", _OSQP, ("osqp",), ("sparse",), whiten_from=WHITEN_FROM, option_names=osqp_options
+)

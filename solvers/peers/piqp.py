@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..interface import Call, Clock, Options, Result, Status
-from .adapter import Peer, peer_message
+from ...core import Array, Matrix
+from ..interface import Clock, Options, Result, Status
+from .adapter import Adapter, peer_message, set_attributes
 from .layout import Layout, csc
+from .peer import Peer
 
-PIQP_TOLERANCES = ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel")
 PIQP_STATUSES = {
     "PIQP_SOLVED": Status.SOLVED,
     "PIQP_PRIMAL_INFEASIBLE": Status.INFEASIBLE,
@@ -17,39 +18,53 @@ PIQP_STATUSES = {
 }
 
 
-def _piqp(layout: Layout, options: Options, clock: Clock) -> Call:
-    """PIQP has no time limit of its own. The harness's worker enforces one."""
+def piqp_settings(_: Layout, options: Options, __: Clock) -> dict[str, Any]:
+    """It has no time limit of its own. The harness's worker enforces one."""
+    names = ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel")
+    return dict.fromkeys(names, options.tolerance) | {"max_iter": options.max_iterations or 250}
+
+
+def piqp_options() -> list[str]:
     import piqp
 
-    equal, stored = layout.lower == layout.upper, csc if layout.sparse else np.asfortranarray
-    rows = (stored(layout.G[equal]), layout.lower[equal]) if equal.any() else (None, None)
-    rows += (
-        stored(layout.G[~equal] if equal.any() else layout.G),
-        layout.lower[~equal],
-        layout.upper[~equal],
-    )
-    box = () if layout.box is None else (layout.box.lower, layout.box.upper)
-    solver = piqp.SparseSolver() if layout.sparse else piqp.DenseSolver()
-    for name in PIQP_TOLERANCES:
-        setattr(solver.settings, name, options.tolerance)
-    solver.settings.max_iter = options.max_iterations or 250
+    return dir(piqp.DenseSolver().settings)
 
-    def run() -> Any:
-        P, q = layout.quadratic()
-        solver.setup(P if layout.sparse else P.T, q, *rows, *box)
-        clock.end_setup()
-        return solver.solve()
 
-    def read(flag: Any) -> Result:
-        status = PIQP_STATUSES.get(flag.name, Status.FAILED)
-        found, signed = solver.result, np.zeros(len(equal))
-        signed[equal], signed[~equal] = -found.y, found.z_l - found.z_u
-        if box:
+class _PIQP(Adapter):
+    def our_settings(self, options: Options) -> dict[str, Any]:
+        return piqp_settings(self.layout, options, self.clock)
+
+    def lay_out(self) -> None:
+        import piqp
+
+        G, sparse = self.layout.G, self.layout.sparse
+        self.equal = equal = self.layout.lower == self.layout.upper
+        stored = csc if sparse else np.asfortranarray
+        self.E, self.G = (stored(G[equal]), stored(G[~equal])) if equal.any() else (None, stored(G))
+        self.solver = piqp.SparseSolver() if sparse else piqp.DenseSolver()
+        set_attributes(self.solver.settings, self.settings)
+
+    def sides(self, layout: Layout) -> tuple:
+        e = None if self.E is None else layout.lower[self.equal]
+        box = (None, None) if layout.box is None else (layout.box.lower, layout.box.upper)
+        return e, layout.lower[~self.equal], layout.upper[~self.equal], *box
+
+    def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
+        self.solver.setup(P if self.layout.sparse else P.T, q, self.E, sides[0], self.G, *sides[1:])
+
+    def solve(self) -> Any:
+        return self.solver.solve()
+
+    def read(self, returned: Any) -> Result:
+        status = PIQP_STATUSES.get(returned.name, Status.FAILED)
+        found, signed = self.solver.result, np.zeros(len(self.equal))
+        signed[self.equal], signed[~self.equal] = -found.y, found.z_l - found.z_u
+        if self.layout.box is not None:
             signed = np.append(found.z_bl - found.z_bu, signed)
-        message = peer_message("PIQP", status, flag.name)
+        message = peer_message("PIQP", status, returned.name)
         return Result(status, np.array(found.x), signed, found.info.iter, message)
 
-    return Call(run, read)
 
-
-PIQP = Peer("piqp", _piqp, ("piqp",), ("dense", "sparse"), takes_box=True)
+PIQP = Peer(
+    "piqp", _PIQP, ("piqp",), ("dense", "sparse"), takes_box=True, option_names=piqp_options
+)

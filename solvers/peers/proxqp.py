@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..interface import Call, Clock, Options, Result, Status
-from .adapter import WHITEN_FROM, Peer, peer_message
+from ...core import Array, Matrix
+from ..interface import Clock, Options, Result, Status
+from .adapter import Adapter, peer_message, set_attributes
 from .layout import Layout, csc
+from .peer import WHITEN_FROM, Peer
 
 PROXQP_STATUSES = {
     "PROXQP_SOLVED": Status.SOLVED,
@@ -14,61 +16,78 @@ PROXQP_STATUSES = {
     "PROXQP_DUAL_INFEASIBLE": Status.UNBOUNDED,
     "PROXQP_MAX_ITER_REACHED": Status.ITERATION_LIMIT,
 }
-PROXQP_STEPS = 1000  # outer ones, each a Newton solve of its own
 
 
-def proxqp_options(accuracy: float) -> dict[str, Any]:
-    """Its residuals alone pass answers whose multipliers sit on slack rows, so the gap counts."""
+def proxqp_settings(_: Layout, options: Options, __: Clock) -> dict[str, Any]:
+    """Its residuals alone pass answers whose multipliers sit on slack rows, so the gap counts.
+
+    It has no time limit of its own. The harness's worker enforces one.
+    """
     names = ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel")
-    return dict.fromkeys(names, accuracy) | {"check_duality_gap": True}
+    steps = options.max_iterations or 1000  # outer ones, each a Newton solve of its own
+    return dict.fromkeys(names, options.tolerance) | {"check_duality_gap": True, "max_iter": steps}
 
 
-def _proxqp(layout: Layout, options: Options, clock: Clock) -> Call:
-    """ProxQP has no time limit of its own. The harness's worker enforces one."""
+def _option_names() -> list[str]:
     from proxsuite import proxqp
-    from scipy import sparse
 
-    n, equal = layout.variables, layout.lower == layout.upper
-    E, e, G = layout.G[equal], layout.lower[equal], layout.G[~equal]
-    sides, box = [layout.lower[~equal], layout.upper[~equal]], []
-    if layout.box is not None and layout.sparse:  # only its dense solver has a box
-        G = csc(sparse.vstack([G, sparse.eye(n)]))
-        sides = [np.append(sides[0], layout.box.lower), np.append(sides[1], layout.box.upper)]
-    elif layout.box is not None:
-        box = [layout.box.lower, layout.box.upper]
-    # Its test for infeasibility fires only on upper sides, so the rows go in negated.
-    G, sides = -G, [-sides[1], -sides[0]]
-    sizes, kinds = (n, E.shape[0], G.shape[0]), proxqp.dense.HessianType
-    settings = proxqp_options(options.tolerance)
-    settings["eps_primal_inf"] = 1e-6  # at its default, feasible problems are called infeasible
-    settings["max_iter"] = options.max_iterations or PROXQP_STEPS
+    return dir(proxqp.dense.QP(1, 0, 0).settings)
 
-    def run() -> Any:
-        if layout.sparse:
-            solver = proxqp.sparse.QP(*sizes)
-        else:
-            kind = kinds.Diagonal if layout.diagonal else kinds.Dense
-            solver = proxqp.dense.QP(*sizes, bool(box), kind)
-        for name, value in settings.items():
-            setattr(solver.settings, name, value)
-        solver.init(*layout.quadratic(), E, e, G, *sides, *box)
-        clock.end_setup()
-        solver.solve()
-        return solver
 
-    def read(solver: Any) -> Result:
-        found, signed = solver.results, np.zeros(len(equal))
+class _ProxQP(Adapter):
+    """Its test for infeasibility fires only on upper sides, so the rows go in negated.
+
+    Only its dense solver has a box. For the sparse one, that becomes further rows.
+    """
+
+    def our_settings(self, options: Options) -> dict[str, Any]:
+        ours = {"eps_primal_inf": 1e-6}  # at its default, feasible problems are called infeasible
+        return proxqp_settings(self.layout, options, self.clock) | ours
+
+    def lay_out(self) -> None:
+        from proxsuite import proxqp
+        from scipy import sparse
+
+        layout, n = self.layout, self.layout.variables
+        self.equal, boxed = layout.lower == layout.upper, layout.box is not None
+        self.E, G = layout.G[self.equal], layout.G[~self.equal]
+        self.G = -(csc(sparse.vstack([G, sparse.eye(n)])) if boxed and layout.sparse else G)
+        kinds = proxqp.dense.HessianType
+        dense = boxed, kinds.Diagonal if layout.diagonal else kinds.Dense
+        self.new_solver = (proxqp.sparse if layout.sparse else proxqp.dense).QP
+        self.shape = n, self.E.shape[0], self.G.shape[0], *(() if layout.sparse else dense)
+
+    def sides(self, layout: Layout) -> tuple:
+        lower, upper, box = layout.lower[~self.equal], layout.upper[~self.equal], layout.box
+        if box is not None and layout.sparse:
+            lower, upper, box = np.append(lower, box.lower), np.append(upper, box.upper), None
+        return layout.lower[self.equal], -upper, -lower, *(() if box is None else box[1:3])
+
+    def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
+        self.solver = self.new_solver(*self.shape)
+        set_attributes(self.solver.settings, self.settings)
+        self.solver.init(P, q, self.E, sides[0], self.G, *sides[1:])
+
+    def solve(self) -> None:
+        self.solver.solve()
+
+    def read(self, returned: Any) -> Result:
+        found, signed = self.solver.results, np.zeros(len(self.equal))
         status = PROXQP_STATUSES.get(found.info.status.name, Status.FAILED)
-        rows = np.count_nonzero(~equal)
-        signed[equal], signed[~equal] = -found.y, found.z[:rows]
-        on_box = found.z[rows:] if layout.sparse else -found.z[rows:]
+        rows = np.count_nonzero(~self.equal)
+        signed[self.equal], signed[~self.equal] = -found.y, found.z[:rows]
+        on_box = found.z[rows:] if self.layout.sparse else -found.z[rows:]
         signed = None if status is Status.INFEASIBLE else np.append(on_box, signed)
         message = peer_message("ProxQP", status, found.info.status.name)
         return Result(status, np.array(found.x), signed, found.info.iter, message)
 
-    return Call(run, read)
-
 
 PROXQP = Peer(
-    "proxqp", _proxqp, ("proxsuite",), ("dense", "sparse"), takes_box=True, whiten_from=WHITEN_FROM
+    "proxqp",
+    _ProxQP,
+    ("proxsuite",),
+    ("dense", "sparse"),
+    takes_box=True,
+    whiten_from=WHITEN_FROM,
+    option_names=_option_names,
 )

@@ -94,7 +94,7 @@ class UserFunction:
         /,
         **parameters: Any,
     ) -> Call:
-        P, q, rows = statement.P, statement.q, statement.rows
+        P, q, rows = statement.P, statement.q, statement.rows.uncrossed()
         arrays = [each.copy() for each in (csc(P), q, csc(rows.G), rows.lower, rows.upper)]
         return self._call(
             lambda: arrays, partial(_by_row, len(q), rows), options, clock, monitor, parameters

@@ -137,7 +137,11 @@ class _Refinement:
         return error, point if error <= 1 else None
 
     def at_vertex(self, z: Array) -> Candidates:
-        """A simplex method's answer is right but for round-off, so every tight row is held."""
+        """A simplex method's answer is right but for round-off, so every tight row is held.
+
+        At a degenerate vertex that can give a row a multiplier of the wrong sign. The multipliers
+        are then corrected again, on only those rows that had one.
+        """
         centre = self._centre(z)
         slight = (
             SETTINGS.tight_slack
@@ -148,6 +152,11 @@ class _Refinement:
         face = self._face(sides, *SETTINGS.faint_regularisation, pivot=True)
         z = self._point(face, centre, self._change(face, centre, sides, proximal=False), sides)
         yield self._certified(face, z, sides)[1]
+        sides = sides * ((centre.y != 0) | self.equal)
+        face = self._face(sides, *SETTINGS.faint_regularisation, pivot=True)
+        z[self.n :] = centre.y + self._change(face, centre, sides, proximal=False)[self.n :]
+        error, point = self._error(z, sides)
+        yield point if error <= 1 else None
 
     def full_steps(self, z: Array) -> Candidates:
         """Hold the rows whose multiplier outweighs their slack, solve, and look again."""

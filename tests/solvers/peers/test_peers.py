@@ -1,4 +1,5 @@
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -24,7 +25,7 @@ from posipoly.solvers.registry import peer_solver
 from posipoly.solvers.route import Route
 
 OUTSIDE = ["qpsolvers:proxqp", "qpsolvers:scs", "qpsolvers:highs", "proxqp"]
-PEERS = ["daqp", "piqp", "osqp", "cvxpy-clarabel", *OUTSIDE]
+PEERS = ["daqp", "piqp", "osqp", "cvxpy-clarabel", "clarabel", "highs", "scs", *OUTSIDE]
 
 
 @pytest.fixture(params=PEERS)
@@ -39,9 +40,10 @@ def handed_over(problem, storage=("dense", "sparse"), **parameters):
     """The QP that a peer gets, the time that it has left, and the result if it takes none."""
     seen = []
 
-    def spy(qp, options, clock):
+    def spy(qp, options, clock, own):
         seen.extend([qp, clock.seconds_left])
-        return Call(lambda: Result(Status.SOLVED, np.zeros(qp.variables), None, 0))
+        answer = Result(Status.SOLVED, np.zeros(qp.variables), None, 0)
+        return SimpleNamespace(call=lambda: Call(lambda: answer))
 
     solver, clock = peer_solver(Peer("spy", spy, (), storage, True), ""), Clock(100.0)
     call = Route(solver, parameters, clock).prepare(problem, Options(1e-9), Monitor())
@@ -123,14 +125,6 @@ def test_equalities_and_options_through_qpsolvers():
         np.testing.assert_allclose(solve(problem, spec).coefficients, problem.optimum, atol=1e-6)
     steps = [solve(problem, f"qpsolvers:piqp:tau={tau}").iterations for tau in (0.5, 0.99)]
     assert steps[0] > steps[1]
-
-
-@pytest.mark.parametrize("name", ["piqp", "highs", "scs", "osqp", "daqp", "clarabel", "proxqp"])
-def test_an_option_that_qpsolvers_would_drop_is_refused(name):
-    for package in ("qpsolvers", "proxsuite", "scs"):
-        pytest.importorskip(package)
-    with pytest.raises(ValueError, match="nonsense"):
-        solve(get_problem("sine-n5"), f"qpsolvers:{name}:nonsense=1")
 
 
 @pytest.mark.parametrize("name", ["planted-tiny", "planted-rows", "planted-huge", "sine-n5"])

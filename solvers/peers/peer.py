@@ -1,0 +1,142 @@
+"""An outside solver: the forms that it takes, its options, and the call that solves a problem.
+
+A peer's status is its own claim, and nothing here checks it. Its tolerances bound residuals while
+the harness judges errors, so they are set tighter by the factor `margin`.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core import QUIET, positive_number, spelt_value, unknown
+from ...problems import Statement, one_sided_rows
+from ...problems.canonical import FactoredProblem
+from ..interface import LARGEST_COUNT, Call, Clock, Monitor, Options, Result, Status
+from .adapter import Adapter
+from .layout import FINEST, Layout, is_factor, laid_out, least_squares_layout, mostly_zeros, stored
+
+_OURS = ("margin", "form")  # the parameters that every peer has. Any other is its library's own
+_SPARSE_FROM = 60  # variables
+_LARGE = 200  # variables from which a dense solver gains more by BLAS than it loses in structure
+WHITEN_FROM = 20  # variables, for a method that gains by it
+
+
+@dataclass(frozen=True)
+class Peer:
+    """An outside solver, and what it can be given.
+
+    The forms are "dense" (P = A'A and B), "sparse" (the same, as sparse matrices), and "whitened"
+    (the identity and W = BR⁻¹). The default, "best", chooses among them from the problem's shape.
+    """
+
+    name: str
+    adapter: Callable[[Layout, Options, Clock, dict[str, Any]], Adapter]
+    packages: tuple[str, ...]
+    storage: tuple[str, ...]  # "dense", "sparse" or both
+    takes_box: bool = False
+    whiten_from: float = math.inf  # variables from which the whitened form is its quicker one
+    takes_tolerance: bool = True
+    takes_max_iterations: bool = True
+    option_names: Callable[[], Iterable[str]] | None = None  # if its library can list them
+
+    @property
+    def forms(self) -> tuple[str, ...]:
+        return (
+            ("dense", "whitened", "sparse") if "sparse" in self.storage else ("dense", "whitened")
+        )
+
+    def check(self, parameters: dict[str, Any]) -> None:
+        positive_number("margin", parameters.get("margin", 1))
+        if (form := str(parameters.get("form", "best"))) not in ("best", *self.forms):
+            raise unknown(f"form of {self.name}", form, ("best", *self.forms))
+        if own := {key: value for key, value in parameters.items() if key not in _OURS}:
+            self._check_options(own, form)
+
+    def _check_options(self, own: dict[str, Any], form: str) -> None:
+        """Refuse what the library does not know or does not accept, by a try on a tiny problem."""
+        if self.option_names is not None:
+            known = [name for name in self.option_names() if name[0] != "_"]
+            for key in own.keys() - set(known):
+                raise unknown(f"parameter of {self.name}", key, [*_OURS, *known])
+        one = np.eye(1)
+        tiny = Statement.quadratic(one, one[0], 0.0, one_sided_rows(one, one[0]))
+        try:
+            with QUIET:
+                terms = tiny, Options(1e-3), Clock(1.0), Monitor()
+                self.prepare_stated(*terms, form=form, **own).result()
+        except Exception as error:  # each library has errors of its own
+            shown = ", ".join(f"{key}={value}" for key, value in own.items())
+            reason = " ".join(str(error).split())[:200]
+            raise ValueError(f"{self.name} does not take {shown}: {reason}") from None
+
+    def layout(self, problem: FactoredProblem, parameters: dict[str, Any]) -> str:
+        """Whitening fills B in, so it is not "best" where B is sparse or mostly bounds."""
+        if (asked := parameters.get("form", "best")) != "best":
+            return asked
+        n, A, B = len(problem.g), problem.A, problem.B
+        if problem.reduced:  # the factor has been paid for
+            return "whitened"
+        structured = mostly_zeros(B) or np.count_nonzero(B) <= 2 * len(B)
+        takes_sparse = "sparse" in self.storage
+        if takes_sparse and n >= _SPARSE_FROM and structured:
+            return "sparse" if mostly_zeros(A) or is_factor(A) else "dense"
+        if problem.diagonal or (n >= self.whiten_from and (n >= _LARGE or not structured)):
+            return "whitened"
+        return "dense"
+
+    def stated_layout(self, qp: Statement, held_sparse: bool, parameters: dict[str, Any]) -> str:
+        """For a problem that it gets as it was stated."""
+        if (asked := parameters.get("form", "best")) != "best":
+            return asked
+        structured = len(qp.q) >= _SPARSE_FROM and mostly_zeros(qp.P) and mostly_zeros(qp.rows.G)
+        sparse = held_sparse or structured or "dense" not in self.storage
+        return "sparse" if sparse and "sparse" in self.storage else "dense"
+
+    def _is_sparse(self, form: str) -> bool:
+        return form == "sparse" or "dense" not in self.storage
+
+    def prepare(
+        self,
+        problem: FactoredProblem,
+        options: Options,
+        clock: Clock,
+        _: Monitor,
+        /,
+        **parameters: Any,
+    ) -> Call:
+        sparse = self._is_sparse(parameters.pop("form"))
+        layout = least_squares_layout(problem, sparse=sparse, box=self.takes_box)
+        return self._call(layout, options, clock, **parameters)
+
+    def prepare_stated(
+        self, statement: Statement, options: Options, clock: Clock, _: Monitor, /, **parameters: Any
+    ) -> Call:
+        sparse = self._is_sparse(parameters.pop("form", "sparse"))
+        P, q, facts = stored(statement.P, sparse), statement.q, {"definite": statement.definite}
+        layout = laid_out(
+            lambda: (P, q), statement.rows, sparse=sparse, box=self.takes_box, **facts
+        )
+        return self._call(layout, options, clock, **parameters)
+
+    def _call(
+        self, layout: Layout, options: Options, clock: Clock, /, margin: float = 1e-3, **own: Any
+    ) -> Call:
+        steps = options.max_iterations and min(options.max_iterations, LARGEST_COUNT)
+        tighter = Options(max(options.tolerance * margin, FINEST), steps)
+        own = {key: spelt_value(value) for key, value in own.items()}
+        call = self.adapter(layout, tighter, clock, own).call()
+        return call.then(lambda result: _as_promised(layout, result))
+
+
+def _as_promised(layout: Layout, result: Result) -> Result:
+    """With a multiplier for each row of B, and without what a library leaves in place of x."""
+    if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        result.coefficients = np.full(layout.variables, np.nan)
+    if result.status is Status.UNBOUNDED:
+        result.multipliers = None
+    if result.multipliers is not None:
+        result.multipliers = layout.multipliers(result.multipliers)
+    return result
