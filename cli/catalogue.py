@@ -27,6 +27,7 @@ def list_command(_: Namespace) -> int:
     show_table(["solver", "from", "what", "parameters"], solvers, left=4)
     print("Override parameters after a colon: sine-n5:C=400,K=30 or douglas-rachford:step=10")
     print("In run, a parameter also takes a range or a list: C=10..1000 or step=1,10,100")
+    print("A peer also takes the options of its library, as in osqp:rho=1,polishing=False")
     print("With the package qpsolvers, qpsolvers:NAME is any solver that it finds installed.")
     print(
         "Polynomial problems use the orthonormal Legendre basis by default. The paper's\n"

@@ -6,15 +6,21 @@ from typing import TYPE_CHECKING
 
 from ..harness import SECONDS, SMALL_CASES, TOLERANCE, curves_table, open_solvers, results_table
 from ..harness.results import CANNOT_TAKE, LEVELS, Row, duration, split_spec, varied, write_csv
+from ..harness.workers import Limits
 from ..solvers import SOLVERS
 from .display import check_writable, figure, printable, show_table
-from .sweeps import for_curves, readable_problems, report_refusals, run_sweep, tally
+from .sweeps import for_curves, readable_problems, report_refusals, run_sweep, tally, write_results
 
 if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_PROBLEMS = (*SMALL_CASES, "gaussian-2d", "gaussian-10d-n3")
 _UNFINISHED = ("timed out", "gave up", CANNOT_TAKE)
+_REMARKS = (
+    ("stopped_by", "harness", "The harness stopped these at the tolerance"),
+    ("timed_by", "claim", "The times of these are their own claims"),
+    ("timed_by", "process", "The times of these are those of their whole processes"),
+)
 
 
 def run_command(arguments: Namespace) -> int:
@@ -27,47 +33,59 @@ def run_command(arguments: Namespace) -> int:
     for path in outputs:
         check_writable(path, *arguments.problems, *(solver.source for solver in solvers))
     problems, refusals = readable_problems(arguments.problems or DEFAULT_PROBLEMS)
-    tolerance = TOLERANCE if arguments.tolerance is None else arguments.tolerance
+    tolerances = arguments.tolerance or [TOLERANCE]
     drawn = for_curves(problems) if arguments.html else []
     sweep, every = run_sweep(
         arguments,
         problems,
         solvers,
-        (tolerance, *LEVELS) if arguments.html else (tolerance,),
+        [*tolerances, *LEVELS] if arguments.html and len(tolerances) == 1 else tolerances,
         SECONDS if arguments.problems else 1.0,
         as_given=arguments.as_given,
         curves_of=problems if arguments.curves else drawn,
     )
-    rows = [row for row in every if row["tolerance"] == tolerance]
-    table = results_table(rows)
+    rows = [row for row in every if row["tolerance"] in tolerances]
     if arguments.out:
-        write_csv(table, arguments.out)
+        write_results(results_table(rows), arguments.out)
     if arguments.curves:
         write_csv(curves_table(sweep.curves), arguments.curves)
     if arguments.html:
         from ..reports.ranking import write_comparison
 
         curves = curves_table([p for p in sweep.curves if p["problem"] in {d.name for d in drawn}])
-        measured = results_table(every), curves, tolerance, sweep.limits.seconds, sweep.provenance
-        write_comparison(arguments.html, *measured)
-
-    for _, group in groupby(rows, lambda row: row["problem"]):
-        _show_problem(list(group))
-    _show_exponents(table)
-    faults = [row for row in rows if not row["passed"] and row["finding"] not in _UNFINISHED]
-    for row in faults:
-        print(printable(f"{row['solver']} on {row['problem']}: {row['detail']}"))
-    _note_refusals_and_starts(rows)
-    if watched := dict.fromkeys(row["solver"] for row in rows if row["stopped_by"] == "harness"):
-        print(printable(f"The harness stopped these at the tolerance: {', '.join(watched)}."))
-    print(
-        f"{tally(rows)} passed at {tolerance:g}, with {sweep.limits.seconds:g} s and "
-        f"{sweep.limits.threads} BLAS thread{'s' * (sweep.limits.threads > 1)} for each solve.\n"
-        "Status is the solver's claim; passed is the harness's finding."
-    )
+        write_comparison(arguments.html, results_table(every), curves, min(tolerances))
+    for tolerance in tolerances:
+        _show_rows([row for row in rows if row["tolerance"] == tolerance], sweep.limits)
+    print("Status is the solver's claim; passed is the harness's finding.")
     for path in outputs:
         print(f"Wrote {path}")
-    return report_refusals(refusals) or int(any(_is_our_fault(row) for row in faults))
+    return report_refusals(refusals) or int(any(map(_is_our_fault, _faults(rows))))
+
+
+def _faults(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if not row["passed"] and row["finding"] not in _UNFINISHED]
+
+
+def _show_rows(rows: list[Row], limits: Limits) -> None:
+    """Those at one tolerance. A program that has not finished shows what it printed."""
+    for _, group in groupby(rows, lambda row: row["problem"]):
+        _show_problem(list(group))
+    _show_exponents(results_table(rows))
+    unfinished = [
+        row for row in rows if row["finding"] in _UNFINISHED and row["timed_by"] != "clock"
+    ]
+    for row in _faults(rows) + unfinished:
+        print(printable(f"{row['solver']} on {row['problem']}: {row['detail']}"))
+    _note_refusals_and_starts(rows)
+    for column, value, remark in _REMARKS:
+        if solvers := dict.fromkeys(
+            r["solver"] for r in rows if r[column] == value and r["passed"]
+        ):
+            print(printable(f"{remark}: {', '.join(solvers)}."))
+    print(
+        f"{tally(rows)} passed at {rows[0]['tolerance']:g}, with {limits.seconds:g} s and "
+        f"{limits.threads} BLAS thread{'s' * (limits.threads > 1)} for each solve."
+    )
 
 
 def _note_refusals_and_starts(rows: list[Row]) -> None:

@@ -1,16 +1,21 @@
-"""What `run` and `validate` share: a sweep from the flags."""
+"""What the commands that judge solvers share: a sweep from the flags, and their tables."""
 
 from argparse import Namespace
 from collections.abc import Iterable
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..core import write_text
 from ..harness import Sweep, open_problems, planned_sweep
-from ..harness.results import Row
+from ..harness.results import Row, write_csv
 from ..harness.workers import SolverSpec
 from ..problems import Problem
-from .display import note, progress_bar, warnings_as_notes
+from .display import note, printable, progress_bar, show_table, warnings_as_notes
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SHARED = ("max_iterations", "memory_limit", "threads", "jobs", "scheduler", "store", "fresh")
 _MOST_CURVES = 8  # problems whose curves a page shows
@@ -56,6 +61,26 @@ def run_sweep(
     if sweep.reused:
         note(f"Resumed: {sweep.reused} of {len(rows)} rows were stored. --fresh measures anew.")
     return sweep, rows
+
+
+def write_results(table: "pd.DataFrame", path: Path) -> None:
+    """The whole table as CSV, unless the file's name asks for standings in LaTeX or Markdown."""
+    if path.suffix.lower() not in (".tex", ".md"):
+        return write_csv(table, path)
+    from ..reports.ranking import as_latex, as_markdown
+
+    return write_text(path, (as_latex if path.suffix.lower() == ".tex" else as_markdown)(table))
+
+
+def show_standings(table: "pd.DataFrame") -> None:
+    from ..reports.ranking import HEADER, blocks
+
+    notes = {}
+    for block in blocks(table):
+        show_table([name.lower() for name in HEADER], block.rows, block.title)
+        notes |= {mark.symbol: mark.text for mark in block.notes}
+    for symbol, text in notes.items():
+        print(printable(f"{symbol} {text}"))
 
 
 def tally(rows: list[Row]) -> str:

@@ -17,11 +17,11 @@ from ..harness import (
     open_solvers,
     results_table,
 )
-from ..harness.results import LEVELS, Row, digest, duration, standings, write_csv
+from ..harness.results import LEVELS, Row, digest, duration, write_csv
 from ..problems import Problem, write_problem
 from ..problems.polynomial import Approximation
 from .display import check_writable, figure, printable, show_table
-from .sweeps import for_curves, readable_problems, report_refusals, run_sweep, tally
+from .sweeps import for_curves, readable_problems, report_refusals, run_sweep, show_standings, tally
 
 
 def validate_command(arguments: Namespace) -> int:
@@ -67,18 +67,12 @@ def validate_command(arguments: Namespace) -> int:
 def _rank(ranking: list[Row], sweep: Sweep, mine: str, tolerance: float, out: Path) -> None:
     from ..reports.ranking import write_comparison
 
-    table, curves, limit = results_table(ranking), curves_table(sweep.curves), sweep.limits.seconds
+    table = results_table(ranking)
     write_csv(table, out / "ranking.csv")
-    write_comparison(out / "index.html", table, curves, tolerance, limit, sweep.provenance, mine)
-    cells = [
-        [r["solver"], str(r["passed"]), str(r["false_solved"]), duration(r["mean_seconds"])]
-        for r in standings(table[table["tolerance"] == tolerance], limit).to_dict("records")
-    ]
-    header = ["solver", "passed", "false solved", "shifted geometric mean"]
-    title = f"Ranking at {tolerance:g} on {len(sweep.problems)} problems"
-    title += ", rescaled" if table["rescaled"].any() else ""
-    title += f"; more in {out / 'index.html'}"
-    show_table(header, cells, title)
+    write_comparison(out / "index.html", table, curves_table(sweep.curves), tolerance, mine)
+    show_standings(table[table["tolerance"] == tolerance])
+    on = ", which is on rescaled data," if table["rescaled"].any() else ""
+    print(printable(f"More of this ranking{on} is in {out / 'index.html'}."))
 
 
 def _cells(row: Row) -> list[str]:

@@ -25,6 +25,7 @@ from .linalg import (
 )
 from .memory import TooLargeError, require_memory, usable_memory
 from .names import Registry, format_spec, parse_spec, spelt_value, unknown
+from .processes import SCRATCH, ProcessGroup, cause_of_death
 from .progress import Report, progress_line
 from .quiet import QUIET
 from .sparse import (

@@ -1,5 +1,6 @@
 """Ground truth, judging, timing in worker processes, and stored results."""
 
+from .checking import check_answers as check_answers
 from .comparison import SECONDS as SECONDS
 from .comparison import TOLERANCE as TOLERANCE
 from .comparison import compare, convergence
@@ -13,6 +14,7 @@ from .results import load_results
 from .sweep import Progress as Progress
 from .sweep import Sweep as Sweep
 from .sweep import Validation as Validation
+from .tracking import asv_benchmarks
 from .validation import SMALL_CASES as SMALL_CASES
 from .validation import SUITE as SUITE
 from .validation import SUITE_SECONDS as SUITE_SECONDS
@@ -24,6 +26,7 @@ from .validation import one_solver as one_solver
 __all__ = [
     "NoGroundTruthError",
     "assert_valid_solver",
+    "asv_benchmarks",
     "compare",
     "convergence",
     "ground_truth",

@@ -60,7 +60,7 @@ def planned_sweep(
 def compare(
     problems: GivenProblem | Iterable[GivenProblem],
     solvers: GivenSolver | Iterable[GivenSolver],
-    tolerance: float = TOLERANCE,
+    tolerance: float | Iterable[float] = TOLERANCE,
     time_limit: float = SECONDS,
     **options: Any,
 ) -> "pd.DataFrame":
@@ -71,7 +71,7 @@ def compare(
     problems : name, file, folder or Problem, or a list of them
     solvers : name, function or generator, or a list of them
         Each may come with its parameters: `(mine, "step=0.1..1")` or `(mine, {"step": [0.1, 1]})`.
-    tolerance : float
+    tolerance : float, or a list of them
         The relative error and violation up to which an answer passes.
     time_limit : float
         Seconds for each run.
@@ -82,7 +82,8 @@ def compare(
     Returns
     -------
     pandas.DataFrame
-        One row for each pair. Each parameter that varies gets a column, such as problem_C.
+        One row for each pair and tolerance.
+        Each parameter that varies gets a column, such as problem_C.
 
     Examples
     --------
@@ -90,7 +91,9 @@ def compare(
     [True, True]
     """
     opened = open_problems(problems), open_solvers(solvers)
-    return results_table(planned_sweep(*opened, [tolerance], time_limit, **options).run())
+    several = isinstance(tolerance, Iterable) and not isinstance(tolerance, str)
+    tolerances: Any = tolerance if several else [tolerance]
+    return results_table(planned_sweep(*opened, tolerances, time_limit, **options).run())
 
 
 def convergence(

@@ -20,7 +20,7 @@ from .workers import SolverSpec, solver_spec
 
 GivenProblem = str | os.PathLike[str] | Problem
 Function = Callable[..., Any]
-GivenSolver = str | Function | tuple[str | Function, str | Mapping[str, Any]]
+GivenSolver = str | Function | SolverSpec | tuple[str | Function, str | Mapping[str, Any]]
 
 
 def open_problems(
@@ -68,9 +68,9 @@ def _opened(item: GivenProblem, refusals: list[str] | None) -> list[Problem]:
 
 def open_solvers(given: GivenSolver | Iterable[GivenSolver]) -> list[SolverSpec]:
     """Each solver once, with ranges and lists expanded. Text may name several, between commas."""
-    single = isinstance(given, str) or callable(given) or _is_pair(given)
+    single = isinstance(given, str | SolverSpec) or callable(given) or _is_pair(given)
     items: Any = [given] if single else given
-    unique = list(dict.fromkeys(found for item in items for found in _contenders(item)))
+    unique = list(dict.fromkeys(found for item in items for found in _specs(item)))
     if not unique:
         raise ValueError("no solver is named; see posipoly list")
     uses: Counter[str] = Counter(found.name for found in unique if not found.pickled)
@@ -93,7 +93,9 @@ def _is_pair(item: Any) -> bool:
     )
 
 
-def _contenders(item: Any) -> list[SolverSpec]:
+def _specs(item: Any) -> list[SolverSpec]:
+    if isinstance(item, SolverSpec):
+        return [item]
     if isinstance(item, str):
         return [solver_spec(spec) for listed in split_solvers(item) for spec in expand(listed)]
     if not _is_pair(item):

@@ -51,7 +51,6 @@ class Sweep:
     reused: int = field(default=0, init=False)
     curves: list[Row] = field(default_factory=list, init=False)
     verdicts: list[Row] = field(default_factory=list, init=False)
-    provenance: dict[str, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         whole_number("the number of jobs", self.parallel, 1)
@@ -84,8 +83,6 @@ class Sweep:
             self.reused = len(self._rows([task for task in table if task in self._records]))
             self._measure([task for task in tasks if task not in self._records], executor, token)
         self.store.end(run)
-        facts = [record["provenance"] for record in self._records.values()]
-        self.provenance = max(facts, key=lambda provenance: provenance["date"])
         self.curves = [point for task in curves for point in _points(self._records[task])]
         self.verdicts = self._rows(verdicts)
         return self._rows(table)
@@ -136,6 +133,7 @@ class Sweep:
             with pools.limit(limits=1):  # idle BLAS threads spin, and would slow the next solve
                 rows = judge.rows(task.spec.name, outcome, task.tolerances)
             for row in rows:
+                row["time_limit"] = self.limits.seconds
                 row["stopped_by"] = "harness" if _watched(task, judge) else "solver"
                 row["rescaled"] = _rescaled(task, self._traits[task.spec], judge)
                 if row["finding"] and not task.rescale:

@@ -3,6 +3,7 @@
 from . import polynomial, planted, sparse  # noqa: I001  (they register problems, in this order)
 from .files import read_problem, write_problem
 from .definiteness import is_definite, unit_diagonal
+from .labels import Labels
 from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError
 from .quadratic import QuadraticProgram
 from .registry import PROBLEMS, get_problem, problem_names, register_problem

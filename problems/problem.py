@@ -35,6 +35,7 @@ from .constraints import (
     unstacked,
     with_sides,
 )
+from .labels import Labels
 from .statement import Statement, one_sided_rows, two_sided_rows
 
 DENSE_LIMIT = 5000  # variables of a QP, or in the harness of a sparse problem, for a dense solver
@@ -103,6 +104,7 @@ class Problem:
     sparse = False  # whether it is held so. `A` and `B` are then dense copies, made on demand
     _added_rows = 0  # of B, by the equalities and bounds
     _parts: Parts = None, None  # those as they were given. Their sides now are in b
+    _labels: Labels | None = None
     _FIXED: ClassVar[tuple[str, ...]] = ("A", "B", "inequalities", "shape", "sparse")
 
     def __init__(

@@ -25,6 +25,7 @@ from ..core import (
 )
 from .canonical import FactoredProblem
 from .constraints import INFINITE, Parts, checked_parts, checked_side, frozen
+from .cvxpy_model import arrays_of
 from .definiteness import is_definite, negative_eigenvalue, unit_diagonal
 from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError, worth_keeping_sparse
 from .statement import Rows, Statement, two_sided_rows
@@ -107,6 +108,35 @@ class QuadraticProgram(Problem):
         entries = entry_count(self.P) + entry_count(self.G)
         self.sparse = n > DENSE_LIMIT or worth_keeping_sparse(len(self.l) + n, n, entries)
         self._stack(equalities, bounds)
+
+    @classmethod
+    def from_cvxpy(cls, model: Any) -> "QuadraticProgram":
+        """The QP that a CVXPY model states.
+
+        Parameters
+        ----------
+        model : cvxpy.Problem
+            Integer variables, cones and quadratic constraints are refused.
+
+        Returns
+        -------
+        QuadraticProgram
+            Its x starts with the entries of `model.variables()`, each matrix by columns. Any
+            auxiliary variables, such as CVXPY adds for a norm, follow those.
+
+        Examples
+        --------
+        >>> import cvxpy as cp
+        >>> from posipoly.solvers import solve
+        >>> x = cp.Variable(2, nonneg=True)
+        >>> qp = QuadraticProgram.from_cvxpy(cp.Problem(cp.Minimize(cp.sum_squares(x - [1, -1]))))
+        >>> solve(qp).coefficients[:2]
+        array([1., 0.])
+        """
+        arrays, labels = arrays_of(model)
+        problem = cls(**arrays)
+        problem._labels = labels
+        return problem
 
     def _stack(self, equalities: Any, bounds: Any) -> None:
         self._set_parts(checked_parts(equalities, bounds, len(self.q), INFINITE))

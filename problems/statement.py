@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import EPS, Array, Matrix, by_rows, stack_rows, unit_rows
+from ..core import EPS, Array, Matrix, by_rows, require_memory, stack_rows, unit_rows
 
 _CROSSING = 64 * EPS  # the share of a side by which computing it may have moved it past the other
 
@@ -95,6 +95,16 @@ class Statement:
         n = A.shape[1]
         P = ridge * unit_rows(np.arange(n), n) if ridge else by_rows((n, n))
         return Statement(A, f, P, np.zeros(n), 0.0, rows, bool(ridge))
+
+    def as_quadratic(self) -> "Statement":
+        """With A'A added to P, so that A has no rows left. The variables and the rows stay."""
+        A, f, P = by_rows(self.A), self.f, self.P
+        products = float(np.square(np.diff(A.indptr), dtype=float).sum())
+        what = "A'A, which each long row of A fills in (make that row a variable, by an equality),"
+        require_memory(int(4 * min(products, A.shape[1] ** 2)), what)
+        P = by_rows(A.T @ A + P if P.nnz else A.T @ A)
+        q, r = self.q - f @ A, self.r + float(f @ f) / 2
+        return Statement.quadratic(P, q, r, self.rows, self.definite)
 
     @cached_property
     def magnitudes(self) -> tuple[Matrix, Matrix, Matrix]:

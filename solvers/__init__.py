@@ -9,17 +9,19 @@ from .interface import (
     Acceptance,
     Call,
     Clock,
+    FileResult,
     Hooks,
     Options,
     Result,
     Status,
+    rescaled,
 )
 from .many import solve_many
 from .paper import trajectory
 from .registry import SOLVERS, find_solver, parse_solver, register_solver, solver_names
 from .route import as_qp, factors_first, is_qp, solve_factored
 from .solve import prepare_solve, solve
-from .user import MalformedAnswerError
+from .user import CrashError, MalformedAnswerError, UserProgram, from_file, read_program
 
 __all__ = [
     "ConfinementWarning",

@@ -13,7 +13,7 @@ from . import peers
 from .auto.dense import auto
 from .interface import Call, Clock, Options, Result
 from .paper import Method, drive_factored, drive_stated, methods
-from .user import UserFunction
+from .user import UserFunction, UserProgram, read_program
 
 _QPSOLVERS = "qpsolvers:"
 
@@ -25,7 +25,7 @@ class Solver:
     origin: str  # "paper", "ours", "peer" or "plug-in"
     parameters: tuple[str, ...] = ()
     packages: tuple[str, ...] = ()  # imported before the clock starts
-    function: Callable[..., Any] | None = None
+    function: Callable[..., Any] | UserProgram | None = None  # if it is a user's
     stepwise: bool = False  # it shows its iterates, so the harness can stop it
     takes_tolerance: bool = True
     takes_max_iterations: bool = True
@@ -70,10 +70,10 @@ def _auto_on_statement(statement: Statement, options: Options, clock: Clock) -> 
     return solve_sparse(statement, options, clock)
 
 
-def function_solver(function: Callable[..., Any], description: str = "") -> Solver:
-    if not callable(function):
+def function_solver(function: Callable[..., Any] | UserProgram, description: str = "") -> Solver:
+    if not (callable(function) or isinstance(function, UserProgram)):
         raise ValueError(f"a solver is a name or a function (A, f, B, b) -> c, not {function!r}")
-    user = UserFunction(function)
+    user = function if isinstance(function, UserProgram) else UserFunction(function)
     return Solver(
         user.prepare,
         description,
@@ -135,7 +135,7 @@ def parse_solver(spec: str) -> tuple[str, dict[str, Any]]:
 
 
 def find_solver(
-    spec: str | Callable[..., Any], overrides: dict[str, Any] | None = None
+    spec: str | Callable[..., Any] | UserProgram, overrides: dict[str, Any] | None = None
 ) -> tuple[Solver, dict[str, Any]]:
     """The solver and the parameters of a function, or of a spec such as "pdhg:alpha=10"."""
     name, parameters = ("", {}) if not isinstance(spec, str) else parse_solver(spec)
@@ -143,6 +143,8 @@ def find_solver(
         solver = function_solver(spec)
     elif name.startswith(_QPSOLVERS):
         solver = peer_solver(peers.through_qpsolvers(name.removeprefix(_QPSOLVERS)), name)
+    elif name.endswith(".toml"):
+        solver = function_solver(read_program(name))
     elif name == "qpsolvers":
         raise ValueError("name one of its solvers too, as in qpsolvers:scs")
     else:

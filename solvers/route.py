@@ -38,7 +38,6 @@ from .transforms import (
     in_rounds,
     in_safe_range,
     lifted,
-    normal_equations,
     unless_trivial,
     whitened,
     with_conflicts_settled,
@@ -67,7 +66,7 @@ def as_qp(problem: Problem, clock: Clock | None = None) -> Statement | None:
         return problem.statement()
     if not problem.sparse:
         return None
-    qp, seconds = stopwatch(partial(normal_equations, problem.statement()), warm=bool(clock))
+    qp, seconds = stopwatch(problem.statement().as_quadratic, warm=bool(clock))
     qp = replace(qp, definite=qp.definite or is_definite(unit_diagonal(qp.P)[0]))
     if not (qp.definite or (problem.confine is False and len(qp.q) > DENSE_LIMIT)):
         return None

@@ -60,7 +60,8 @@ def solve(
     ----------
     problem : Problem or QuadraticProgram
     solver : name, function or generator
-        A generator that yields c runs until it ends or meets a limit.
+        A generator that yields c runs until it ends or meets a limit. A name that ends in .toml
+        is the file that describes a program.
     tolerance : float
         It bounds the relative errors of Ac and of the objective.
     time_limit : float, optional
@@ -105,7 +106,7 @@ def solve(
             return result if result.status is Status.SOLVED else explained(result, problem.b)
     entry, parameters = _solver(solver, parameters)
     options = _options(entry, tolerance, max_iterations, stop, warm_start, len(problem.b))
-    if callback is not None and not (entry.stepwise or entry.function):
+    if callback is not None and not (entry.stepwise or callable(entry.function)):
         raise ValueError(NO_CALLBACK)
     clock = Clock(allowed, referee and referee.countdown)
     clock.charge(tried)
@@ -189,7 +190,7 @@ def _options(
     """Whether a user's function yields is known only once it is called, so it checks for itself."""
     if max_iterations is not None:
         max_iterations = whole_number("max_iterations", max_iterations, 1)
-        if not (entry.takes_max_iterations or entry.function):
+        if not (entry.takes_max_iterations or callable(entry.function)):
             raise ValueError(NO_ITERATION_LIMIT)
     if stop not in ("certificate", "paper"):
         raise ValueError(f"stop must be 'certificate' or 'paper', not {stop!r}")

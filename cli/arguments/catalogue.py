@@ -6,12 +6,12 @@ from pathlib import Path
 
 def _export(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", metavar="PROBLEM|FILE")
-    parser.add_argument("out", type=Path, metavar="OUT.npz|OUT.mat")
+    parser.add_argument("out", type=Path, metavar="OUT.npz|OUT.mat|OUT.qps")
     parser.add_argument("--reduced", action="store_true", help="in coordinates of A's row space")
 
 
 COMMANDS = (
     ("list", "catalogue", lambda _: None, "show the registered problems and solvers"),
-    ("export", "catalogue", _export, "save a problem as .npz or .mat"),
+    ("export", "catalogue", _export, "save a problem as .npz, .mat or .qps"),
     ("compile", "catalogue", lambda _: None, "compile the solvers now, so that no solve waits"),
 )

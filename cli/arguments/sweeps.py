@@ -1,11 +1,28 @@
-"""The commands that run solvers on problems."""
+"""The commands that judge solvers, and those that read their tables."""
 
 import argparse
 from pathlib import Path
 from typing import Any
 
+_TABLE = "also write the full table; or the standings, to a .tex or .md file"
 
-def _sweep(parser: argparse.ArgumentParser, tolerance: str, seconds: str) -> None:
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return sorted(set(map(float, text.split(","))), reverse=True)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"write a number, or a list as 1e-3,1e-6, not {text!r}"
+        ) from None
+
+
+def _tolerances(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--tolerance", type=_numbers, metavar="T,T", help=f"relative; default {default}"
+    )
+
+
+def _sweep(parser: argparse.ArgumentParser, seconds: str) -> None:
     add: Any = parser.add_argument
     add(
         "problems",
@@ -13,7 +30,6 @@ def _sweep(parser: argparse.ArgumentParser, tolerance: str, seconds: str) -> Non
         metavar="PROBLEM|FILE",
         help="as in sine-n5, sine-n5:C=400 or sine-n5:C=10..1000; a problem file; a folder",
     )
-    add("--tolerance", type=float, metavar="T", help=f"relative; default {tolerance}")
     add("--time-limit", type=float, metavar="S", help=f"seconds for each solve; default {seconds}")
     add("--max-iterations", type=int, metavar="N", help="default: each solver's own limit")
     add("--memory-limit", type=float, metavar="GB", help="for each solve; default 3/4 of memory")
@@ -33,26 +49,63 @@ def _sweep(parser: argparse.ArgumentParser, tolerance: str, seconds: str) -> Non
 
 
 def _run(parser: argparse.ArgumentParser) -> None:
-    _sweep(parser, "1e-9", "60, or 1 on the default problems")
+    _tolerances(parser, "1e-9")
+    _sweep(parser, "60, or 1 on the default problems")
     add: Any = parser.add_argument
     add(
         "--solver",
         action="append",
         metavar="NAME,NAME",
-        help="or FILE.py:FUNCTION, each with any parameters, as in pdhg:alpha=1..100; default: all",
+        help="FILE.py:FUNCTION or FILE.toml too; with parameters, as in osqp:rho=1; default: all",
     )
     add("--as-given", action="store_true", help="do not rescale the data for your own functions")
-    add("--out", type=Path, metavar="CSV", help="also write the full table")
+    add("--out", type=Path, metavar="CSV", help=_TABLE)
     add("--curves", type=Path, metavar="CSV", help="also write error against steps and time")
-    add("--html", type=Path, metavar="PAGE", help="also run at 1e-3, 1e-6 and 1e-9, rank and plot")
+    add(
+        "--html",
+        type=Path,
+        metavar="PAGE",
+        help="also rank and plot; one tolerance is joined by 1e-3, 1e-6 and 1e-9",
+    )
 
 
 def _validate(parser: argparse.ArgumentParser) -> None:
     add: Any = parser.add_argument
-    add("solver", metavar="FILE.py:FUNCTION", help="or MODULE:FUNCTION, or a registered name")
-    _sweep(parser, "1e-6", "5 on the default suite, else 60")
+    add("solver", metavar="FILE.py:FUNCTION", help="or MODULE:FUNCTION, FILE.toml or a name")
+    add("--tolerance", type=float, metavar="T", help="one number, relative; default 1e-6")
+    _sweep(parser, "5 on the default suite, else 60")
     add("--against", default="auto,daqp,piqp,osqp", metavar="NAME,NAME", help="rivals, or none")
     add("--out", type=Path, default=Path("validation"), metavar="DIR", help="default: validation")
+
+
+def _check(parser: argparse.ArgumentParser) -> None:
+    add: Any = parser.add_argument
+    add("problem", metavar="PROBLEM|FILE|FOLDER")
+    add(
+        "answer",
+        type=Path,
+        metavar="ANSWER|FOLDER",
+        help="text, .json, .mat or .npz; the files of two folders are matched by name",
+    )
+    _tolerances(parser, "1e-6")
+    add(
+        "--solver", metavar="NAME", help="for the table; default: the answer's or its folder's name"
+    )
+    add("--out", type=Path, metavar="CSV", help=_TABLE)
+
+
+def _report(parser: argparse.ArgumentParser) -> None:
+    add: Any = parser.add_argument
+    add(
+        "tables",
+        type=Path,
+        nargs="+",
+        metavar="CSV",
+        help="of run --out, check --out or run --curves",
+    )
+    _tolerances(parser, "all that the tables have")
+    add("--time-limit", type=float, metavar="S", help="default: the least that the tables record")
+    add("--out", type=Path, default=Path("standings"), metavar="DIR", help="default: standings")
 
 
 def _diff(parser: argparse.ArgumentParser) -> None:
@@ -65,5 +118,7 @@ def _diff(parser: argparse.ArgumentParser) -> None:
 COMMANDS = (
     ("run", "run", _run, "compare solvers on problems, against certified optima"),
     ("validate", "validate", _validate, "check and rank your own solver"),
+    ("check", "check", _check, "judge answers that were made elsewhere, from their files"),
+    ("report", "report", _report, "make a page, standings and plots for a paper from saved tables"),
     ("diff", "diff", _diff, "find lost passes and slow-downs between two results tables"),
 )

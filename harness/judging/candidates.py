@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Array, TooLargeError, row_norms
-from ...problems import Statement, UnsupportedProblemError
+from ...problems import QuadraticProgram, Statement, UnsupportedProblemError
 from ...problems.canonical import FactoredProblem
 from ...problems.planted import Planted
 from ...solvers import (
@@ -22,7 +22,7 @@ from ...solvers import (
     solve_factored,
 )
 from .residuals import Exact
-from .settings import ROUND_OFF, SECONDS, SMALLEST_SHARE
+from .settings import BOX_SECONDS, ROUND_OFF, SECONDS, SMALLEST_SHARE
 from .views import View
 
 _TOLERANCE = ROUND_OFF / SMALLEST_SHARE  # so that round-off in an objective's terms is within it
@@ -72,6 +72,14 @@ def _with_rows_that_give_way(form: FactoredProblem) -> Candidate:
     size = np.abs(form.b[lengths > 0] / lengths[lengths > 0]).max(initial=0.0)
     relaxed = replace(form, b=form.b - form.projection.error * lengths * size, projection=None)
     return _candidate("auto", solve_factored(relaxed, _TOLERANCE, SECONDS))
+
+
+def best_between(view: View, optimum: Array, lower: Array, upper: Array) -> Iterator[Array]:
+    """Points in this box that may be optimal. The reference need not be the only optimum."""
+    yield np.clip(optimum, lower, upper)
+    if (qp := view.qp) is not None and not qp.definite:
+        boxed = QuadraticProgram(qp.P, qp.q, *qp.rows[:3], bounds=(lower, upper))
+        yield np.clip(solve(boxed, time_limit=BOX_SECONDS).coefficients, lower, upper)
 
 
 class ExactAnswer(NamedTuple):

@@ -57,8 +57,13 @@ class Measures:
         shares = ratio(shortfalls, self._sizes.rows)
         worst, rows = int(shares.argmax()), self.view.statement.rows
         row = np.argmax((rows.lower_rows == worst) | (rows.upper_rows == worst))
-        text = f"row {row} of {self.view.violation} by {shortfalls[worst]:.3g}"
-        return Violation(float(shares[worst]), text)
+        name = self.problem._labels and self.problem._labels.of_row(int(row))
+        broken = f"{name} is broken" if name else f"row {row} of {self.view.violation}"
+        return Violation(float(shares[worst]), f"{broken} by {shortfalls[worst]:.3g}")
+
+    def variable(self, place: int | np.integer) -> str:
+        labels = self.problem._labels
+        return f"variable {labels.variables[int(place)]!r}" if labels else f"entry {place}"
 
     def dual_error(self, c: Array, multipliers: Array) -> float:
         """Stationarity, sign and complementarity, by what they could do to the objective."""

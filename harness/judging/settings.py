@@ -29,6 +29,9 @@ EXACT_ENTRIES = 100_000
 # For a solver to find a candidate or a correction. It only ends a run that would never finish.
 SECONDS = 1800.0
 
+# To look for an optimum that prints as a failed answer does. That only changes the finding's name.
+BOX_SECONDS = 10.0
+
 # Operations for exact arithmetic where nothing else has given a reference: about a minute.
 EXACT_WORK = 3e8
 

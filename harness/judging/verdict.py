@@ -9,7 +9,8 @@ import numpy as np
 from ...core import Array, norm
 from ...problems import Problem
 from ...problems.polynomial import Approximation
-from ...solvers import Result, Status
+from ...solvers import FileResult, Result, Status
+from .candidates import best_between
 from .curves import Curve
 from .ground_truth import cached_reference
 from .measures import Measures, share
@@ -120,7 +121,8 @@ class Judge:
             row |= {"truth": truth.source if truth else "none"}
             row |= dict(zip("KNC", self.problem.shape, strict=True))
             row |= {"truth_residual": truth.residual if truth else math.nan}
-            rows.append(row | {"found_by": result.found_by, "started_from": result.started_from})
+            row |= {"found_by": result.found_by, "started_from": result.started_from}
+            rows.append(row | {"timed_by": _timed_by(result)})
         return rows
 
     def _first_finding(
@@ -129,6 +131,8 @@ class Judge:
         """Every answer that was timed has to pass, but for one that merely met a pause."""
         for repeat, (result, found) in enumerate(answers):
             finding, detail = self._finding(result, found, tolerance)
+            if finding and isinstance(result, FileResult):
+                finding, detail = self._of_a_file(result, finding, detail, tolerance)
             if finding and not repeat:
                 return finding, detail
             if finding and finding != "timed out":
@@ -140,6 +144,24 @@ class Judge:
         if 2 * late > len(answers) - 1:
             return "timed out", f"timed out on {late} of its {len(answers) - 1} timed repeats"
         return "", ""
+
+    def _of_a_file(
+        self, result: FileResult, finding: str, detail: str, tolerance: float
+    ) -> Finding:
+        """Say so if a vector that would print as this one passes."""
+        if finding in ("timed out", "gave up"):
+            return finding, detail + result.printed
+        c, rounding = result.coefficients, result.rounding
+        if finding not in ("infeasible", "not optimal") or rounding is None or self.view.reduced:
+            return finding, detail
+        for near in best_between(self.view, self.criterion.optimum, c - rounding, c + rounding):
+            answer = Result(Status.SOLVED, near, None, None)
+            if not self._finding(answer, self._errors(answer), tolerance)[0]:
+                return "too few digits", (
+                    "printed with too few digits: an answer that rounds to these numbers passes, "
+                    f"but as printed it is {detail}"
+                )
+        return finding, detail
 
     def _finding(self, result: Result, found: dict[str, float], tolerance: float) -> Finding:
         truth, lack = self.truth, ""
@@ -156,7 +178,8 @@ class Judge:
             return _finding_on_proof(result.status, lack, found["dual_error"], tolerance)
         c = result.coefficients
         if not np.isfinite(c).all():
-            return "NaN", f"{np.sum(~np.isfinite(c))} of {len(c)} coefficients are NaN or infinite"
+            count, first = np.sum(~np.isfinite(c)), self.criterion.variable(np.isfinite(c).argmin())
+            return "NaN", f"{count} of {len(c)} coefficients are NaN or infinite, from {first} on"
         if lack == "infeasible":
             return "missed infeasibility", (
                 "claimed a solution, but the problem is infeasible (a Farkas vector proves it); "
@@ -177,9 +200,11 @@ class Judge:
         if not found["error"] <= allowed_error:
             objective = self.problem.objective(c)
             excess = objective - self.problem.objective(truth.coefficients)
+            k = np.abs(c - truth.coefficients).argmax()
             return "not optimal", (
                 f"feasible but not optimal: {found['error']:.1e} from the optimum, relative; "
-                f"objective {objective:.10g} is off by {excess:.1e}"
+                f"objective {objective:.10g} is off by {excess:.1e}; {self.criterion.variable(k)} "
+                f"differs most from the reference, by {c[k] - truth.coefficients[k]:.3g}"
             )
         if found["dual_error"] > allowed_error:
             return "wrong multipliers", (
@@ -187,6 +212,12 @@ class Judge:
                 f"{found['dual_error']:.1e}; they must have {self.view.optimality}"
             )
         return "", ""
+
+
+def _timed_by(result: Result) -> str:
+    if not isinstance(result, FileResult):
+        return "clock"
+    return "claim" if result.claims_its_time else "process"
 
 
 def _finding_on_proof(claim: Status, lack: str, error: float, tolerance: float) -> Finding:

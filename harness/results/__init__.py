@@ -1,9 +1,10 @@
 """Stored rows, their provenance, and the tables and rankings made from them."""
 
 from .cache import cache_folder, digest, load_arrays, save_arrays, source_digest
-from .changes import JITTER, SLOWER_BY, Changes, changes, read_table
+from .changes import JITTER, SLOWER_BY, Changes, changes
+from .joining import join_tables
 from .parameters import Parameter, varied, with_parameters, without
-from .provenance import environment, provenance
+from .provenance import MACHINE, RELEASE, as_columns, environment, provenance
 from .ranking import (
     CANNOT_TAKE,
     LEVELS,
@@ -16,4 +17,4 @@ from .ranking import (
 )
 from .specs import expand, settings_of, split_solvers, split_spec
 from .store import Record, Row, Store, as_table, flattened, load_results
-from .tables import csv_text, duration, write_csv
+from .tables import csv_text, duration, read_table, write_csv

@@ -1,42 +1,16 @@
 """What has changed between two results tables: passes lost and gained, and clear slow-downs."""
 
-import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from .ranking import credited
+from .tables import KEYS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SLOWER_BY = 1.5
 JITTER = 1e-4  # seconds by which two measurements of a quick solve can differ, whatever their ratio
-_KEYS = ["problem", "solver", "tolerance"]
-_NUMBERS = ["tolerance", "seconds"]
-
-
-def read_table(path: str | os.PathLike[str]) -> "pd.DataFrame":
-    """A table that `run` or `validate` has written, or one from `compare` saved as CSV."""
-    import pandas as pd
-
-    try:
-        table = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig")
-    except ValueError as error:
-        raise ValueError(f"{path} is not a results table: {str(error).strip()}") from None
-    if missing := [name for name in (*_KEYS, "passed", "seconds") if name not in table]:
-        raise ValueError(f"{path} is not a results table: it has no column {', '.join(missing)}")
-    passed = table["passed"].str.lower().map({"true": True, "false": False})
-    numbers = table[_NUMBERS].apply(pd.to_numeric, errors="coerce")
-    unreadable = passed.isna() | numbers["tolerance"].isna()
-    unreadable |= passed.eq(True) & ~(numbers["seconds"] >= 0)
-    table = table.assign(passed=passed.eq(True), **numbers)
-    for faulty, fault in (
-        (unreadable, "has no readable tolerance, verdict or time"),
-        (table.duplicated(_KEYS), "repeats an earlier row's problem, solver and tolerance"),
-    ):
-        if faulty.any():
-            raise ValueError(f"{path}: row {faulty.argmax() + 1} {fault}")
-    return table
 
 
 @dataclass
@@ -65,7 +39,7 @@ def changes(before: "pd.DataFrame", after: "pd.DataFrame", factor: float = SLOWE
     sides = [
         table.assign(passed=credited(table), detail=_details(table)) for table in (before, after)
     ]
-    both = sides[0].merge(sides[1], "outer", _KEYS, suffixes=("_before", "_after"), indicator=True)
+    both = sides[0].merge(sides[1], "outer", KEYS, suffixes=("_before", "_after"), indicator=True)
     common = both[both["_merge"] == "both"]
     if common.empty:
         raise ValueError("the tables have no row with the same problem, solver and tolerance")

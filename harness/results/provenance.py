@@ -15,7 +15,9 @@ from ...core import available_cores
 from .cache import source_digest
 
 _PACKAGES = ("posipoly", "numpy", "scipy", "numba", "osqp", "cvxpy", "clarabel", "daqp", "piqp")
-_OPTIONAL = ("proxsuite", "qpsolvers")
+_OPTIONAL = ("highspy", "scs", "proxsuite", "qpsolvers")
+MACHINE = ("cpu", "cores", "system", "blas", "threads")
+RELEASE = ("commit", "source", "versions")
 
 
 def _commit() -> str:
@@ -55,6 +57,13 @@ def environment() -> dict[str, Any]:
         "blas_kernel": os.environ.get("OPENBLAS_CORETYPE", ""),  # if one is forced
         "system": f"{platform.system()} {platform.machine()}",
     }
+
+
+def as_columns(facts: dict[str, Any]) -> dict[str, Any]:
+    """For a results table, which then tells by itself what it was measured with."""
+    versions = ", ".join(map(" ".join, facts.get("versions", {}).items()))
+    columns = {key: facts.get(key) for key in ("threads", "cpu", "commit", "date", *MACHINE)}
+    return columns | {"versions": versions, "source": facts.get("source", "")[:12]}
 
 
 def provenance() -> dict[str, Any]:

@@ -21,8 +21,10 @@ def credited(rows: "pd.DataFrame") -> "pd.Series":
 
 
 def _times(rows: "pd.DataFrame") -> "pd.DataFrame":
-    """Problems by solvers, with infinity for a failure."""
+    """Problems by solvers, with infinity for a failure. A solver with an untimed pass has none."""
+    untimed = rows["solver"][rows["passed"] & rows["seconds"].isna()]
     times = rows.assign(time=rows["seconds"].where(credited(rows), np.inf))
+    times = times[~times["solver"].isin(untimed)]
     return times.pivot(index="problem", columns="solver", values="time").fillna(np.inf)
 
 
@@ -39,7 +41,7 @@ def performance_ratios(rows: "pd.DataFrame") -> dict[str, Array]:
 
 def shift(rows: "pd.DataFrame") -> float:
     """The median over the problems of the best time: it damps the jitter of the quickest only."""
-    best = _times(rows).min(axis=1)
+    best = _times(rows).min(axis=1).astype(float)
     return float(best[np.isfinite(best)].median()) if np.isfinite(best).any() else 0.0
 
 
@@ -57,8 +59,8 @@ def standings(rows: "pd.DataFrame", time_limit: float) -> "pd.DataFrame":
         taken=rows["finding"] != CANNOT_TAKE,
     )
     table = counted.groupby("solver")[["passed", "false_solved", "false_infeasible", "taken"]].sum()
-    table["problems"] = len(times)
-    table["success_percent"] = 100 * table["passed"] / len(times)
+    table["problems"] = rows["problem"].nunique()
+    table["success_percent"] = 100 * table["passed"] / table["problems"]
     table["mean_seconds"] = np.exp(np.log(times + s).mean()) - s
     table["relative"] = table["mean_seconds"] / table["mean_seconds"].min()
     return table.sort_values(["passed", "mean_seconds"], ascending=[False, True]).reset_index()

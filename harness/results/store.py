@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...core import write_text
 from .cache import cache_folder, clear_the_way, digest
+from .provenance import as_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,9 +103,8 @@ class Store:
 
 
 def flattened(record: Record) -> list[Row]:
-    """A record's rows, with the headline facts of their provenance as columns."""
-    facts = {key: record["provenance"].get(key) for key in ("threads", "cpu", "commit", "date")}
-    return [row | facts for row in record["rows"]]
+    """A record's rows, with their provenance as columns."""
+    return [row | as_columns(record["provenance"]) for row in record["rows"]]
 
 
 def as_table(rows: list[Row]) -> "pd.DataFrame":

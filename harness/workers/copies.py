@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems import Problem, QuadraticProgram
 from ...problems.polynomial import Approximation
-from ...solvers import Result, Status
+from ...solvers import Result, Status, rescaled
 from ..judging import Truth
 
 
@@ -51,4 +51,4 @@ class Perturbation:
         multipliers = result.multipliers
         if multipliers is not None and result.status is not Status.INFEASIBLE:
             multipliers = multipliers * (self.beta / self.alpha**2 / self.s)
-        return replace(result, coefficients=result.coefficients / self.s, multipliers=multipliers)
+        return rescaled(replace(result, multipliers=multipliers), lambda c: c / self.s)

@@ -1,7 +1,6 @@
 """A worker process under hard limits, which cannot outlive the process that started it."""
 
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -12,6 +11,7 @@ from typing import Any
 
 import psutil
 
+from ...core import SCRATCH, ProcessGroup, cause_of_death
 from . import alarm
 
 _THREAD_VARIABLES = (
@@ -41,6 +41,19 @@ def _total(processes: list[psutil.Process], size: Callable[[psutil.Process], int
     return total
 
 
+def _with_orphans(family: list[psutil.Process]) -> list[psutil.Process]:
+    """A process whose parent has ended is no descendant any more, but it keeps its group."""
+    groups = {}
+    for pid in psutil.pids() if family else ():
+        with suppress(OSError):
+            groups[pid] = os.getpgid(pid)
+    ours, members = {groups.get(member.pid) for member in family}, []
+    for pid in (pid for pid, group in groups.items() if group in ours):
+        with suppress(psutil.Error):
+            members.append(psutil.Process(pid))
+    return members
+
+
 def _own_share(process: psutil.Process) -> int:
     """Its proportional set size, or where there is none (macOS), the pages that it alone has."""
     info = process.memory_full_info()
@@ -48,35 +61,26 @@ def _own_share(process: psutil.Process) -> int:
 
 
 class WorkerProcess:
-    """The worker shares a process group with a guard that waits on a pipe from us.
-
-    However this process ends, the pipe closes and the guard kills the group, so even a solver
-    that hangs in C code, or its children, are not left behind. The solver's output is discarded.
-    """
+    """The solver's output is discarded."""
 
     def __init__(self, threads: int) -> None:
-        if os.name != "posix":
-            raise ValueError("worker processes need Linux or macOS; on Windows, use WSL")
-        quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        self._guard = subprocess.Popen(
-            ["/bin/sh", "-c", "read _; kill -9 0"], stdin=subprocess.PIPE, process_group=0, **quiet
-        )
+        self._group, self._scratch = ProcessGroup(), tempfile.TemporaryDirectory()
+        variables = dict.fromkeys(_THREAD_VARIABLES, str(threads)) | {SCRATCH: self._scratch.name}
         self._channel, theirs = Pipe()
         with tempfile.TemporaryFile() as shared:
             shared.truncate(alarm.SIZE)
             self._alarm, handed = alarm.Alarm(shared.fileno()), (theirs.fileno(), shared.fileno())
-            self._process = subprocess.Popen(
+            self._process = self._group.start(
                 [
                     sys.executable,
                     "-P",
                     "-c",
                     f"from {__package__}.worker import main; main{handed}",
                 ],
-                stdin=subprocess.DEVNULL,
                 pass_fds=handed,
-                env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)),
-                process_group=self._guard.pid,
-                **quiet,
+                env=os.environ | variables,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
             )
         theirs.close()
         self._channel.send([*sys.path, os.getcwd()])
@@ -111,40 +115,22 @@ class WorkerProcess:
                 raise WorkerLostError("out of memory", detail)
         return self._channel.recv()
 
-    def _family(self) -> list[psutil.Process]:
-        with suppress(psutil.Error):
-            worker = psutil.Process(self._process.pid)
-            return [worker, *worker.children(recursive=True)]
-        return []
-
     def _exceeds(self, memory: float) -> bool:
         """Pages that processes share count once. That is slow to find out, so it comes second."""
-        family = self._family()
+        family = _with_orphans(self._group.family())
         if _total(family, lambda member: member.memory_info().rss) <= memory:
             return False
-        return len(family) == 1 or _total(family, _own_share) > memory
+        return _total(family, _own_share) > memory
 
     def _cause_of_death(self) -> str:
         code = self._process.returncode
-        if code is None:
-            return "it closed its connection to the harness"
-        if code >= 0:
-            return f"its process exited with code {code}"
-        return f"its process was killed by signal {-code} ({signal.strsignal(-code)})"
+        return "it closed its connection to the harness" if code is None else cause_of_death(code)
 
     def kill(self) -> None:
         """Safe from any thread: a waiting `ask` then sees a crash."""
-        for member in self._family() if self.alive else ():  # some may have left the group
-            with suppress(psutil.Error):
-                member.kill()
-        if self._guard.returncode is None:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._guard.pid, signal.SIGKILL)
+        self._group.kill()
 
     def close(self) -> None:
-        self.kill()
-        self._process.wait()
-        self._guard.wait()
-        assert self._guard.stdin is not None
-        self._guard.stdin.close()
+        self._group.close()
         self._channel.close()
+        self._scratch.cleanup()

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import format_spec, spelt_value
-from ...solvers import SOLVERS, find_solver, parse_solver
+from ...solvers import SOLVERS, UserProgram, find_solver, parse_solver, read_program
 from ..results import settings_of
 
 
@@ -23,9 +23,10 @@ class BadParameterError(ValueError):
 
 @dataclass(frozen=True)
 class SolverSpec:
-    """`source` is a file or a module that holds `function`. A built-in solver has only a name.
+    """`source` is a file or a module that holds `function`, or a program's TOML file.
 
-    A user's function has its `parameters` here too, pickled, since they may be any objects.
+    A built-in solver has only a name. A user's has its `parameters` here too, pickled, since they
+    may be any objects.
     """
 
     name: str
@@ -48,14 +49,17 @@ class SolverSpec:
         return self.lasting and not SOLVERS[parse_solver(self.name)[0]].outside
 
     def identity(self) -> tuple[str, str, str]:
-        content = Path(self.source).read_bytes() if self.source.endswith(".py") else self.pickled
+        is_file = self.source.endswith((".py", ".toml"))
+        content = Path(self.source).read_bytes() if is_file else self.pickled
+        if self.source.endswith(".toml"):
+            content += repr(read_program(self.source).command.dates()).encode()
         return self.name, self.source, hashlib.sha256(content + self.parameters).hexdigest()
 
-    def bare_function(self) -> Callable[..., Any]:
+    def bare_function(self) -> Any:
         """A user's function, without its parameters."""
         return _function(self.source, self.function, self.pickled)
 
-    def load(self) -> str | Callable[..., Any]:
+    def load(self) -> str | Callable[..., Any] | UserProgram:
         """What `solve` takes. This runs the user's code, so only workers call it."""
         if self.built_in:
             return self.name
@@ -65,13 +69,17 @@ class SolverSpec:
             find_solver(function, parameters)
         except ValueError as error:
             raise BadParameterError(error) from None
+        if isinstance(function, UserProgram):
+            return replace(function, given=parameters)
         return partial(function, **parameters) if parameters else function
 
 
 @cache
-def _function(source: str, name: str, pickled: bytes) -> Callable[..., Any]:
+def _function(source: str, name: str, pickled: bytes) -> Callable[..., Any] | UserProgram:
     if pickled:
         return pickle.loads(pickled)
+    if source.endswith(".toml"):
+        return read_program(source)
     module = _import_file(Path(source)) if source.endswith(".py") else None
     function = reduce(getattr, name.split("."), module or importlib.import_module(source))
     if not callable(function):
@@ -93,7 +101,7 @@ def _import_file(path: Path) -> Any:
 def solver_spec(
     solver: str | Callable[..., Any], parameters: dict[str, Any] | None = None
 ) -> SolverSpec:
-    """From a registered name, "file.py:function", "module:function", or a function.
+    """From a registered name, "file.py:function", "module:function", "file.toml" or a function.
 
     Text may end in parameters, as in "mine.py:solve:step=0.5". A function's are passed beside it.
     """
@@ -130,6 +138,9 @@ def _with_parameters(bare: SolverSpec, parameters: dict[str, Any]) -> SolverSpec
 
 def _users_function(name: str) -> SolverSpec | None:
     """None for any other name: that of a built-in solver, or of none."""
+    if name.endswith(".toml"):
+        read_program(name)
+        return SolverSpec(name, str(Path(name).absolute()))
     if name.endswith(".py"):
         raise ValueError(f"name the function too, as in {name}:solve")
     source, _, function = name.rpartition(":")
@@ -148,7 +159,7 @@ def _users_function(name: str) -> SolverSpec | None:
     return None if point is None else SolverSpec(name, point.module, point.attr)
 
 
-def _pickled(function: Callable[..., Any]) -> bytes:
+def _pickled(function: Any) -> bytes:
     """By value where that works, since a worker may be unable to import a test module."""
     import cloudpickle
 

@@ -20,6 +20,8 @@ from ...problems import Problem, UnsupportedProblemError
 from ...solvers import (
     SHORT,
     Call,
+    CrashError,
+    FileResult,
     Hooks,
     MalformedAnswerError,
     Result,
@@ -92,7 +94,7 @@ class _Worker:
                 self.state = self.state or SolverState(spec.bare_function())
             COMPILER.compile_all()
             # Imports what `solve` needs, and checks a built-in solver's parameters.
-            trial = solver if spec.built_in else lambda *_: "failed"
+            trial = spec.name if spec.built_in else lambda *_: "failed"
             solve(warm_up_problem(), trial, 1e-3, referee=Hooks(rescale=True))
         except BaseException as error:
             ours = ValueError if spec.built_in else BadParameterError
@@ -119,8 +121,9 @@ class _Worker:
         try:
             job.problem.prepare()
             outcome = self._timed(job, grace)
-        except MalformedAnswerError as error:
-            outcome = failed_run("malformed", str(error), time.perf_counter() - started)
+        except (MalformedAnswerError, CrashError) as error:
+            kind = "crashed" if isinstance(error, CrashError) else "malformed"
+            outcome = failed_run(kind, str(error), time.perf_counter() - started)
         except (UnsupportedProblemError, TooLargeError) as error:
             outcome = failed_run(CANNOT_TAKE, f"cannot take this problem: {error}")
         except MemoryError as error:
@@ -177,7 +180,8 @@ class _Worker:
         enough = time.perf_counter() + _REPEATS_FILL
         second = perturbed(1)
         keeps_state = self._forget()
-        if not keeps_state and min(seconds, second[0].result.seconds) < SHORT:
+        in_process = not isinstance(second[0].result, FileResult)  # a program may start slowly
+        if in_process and not keeps_state and min(seconds, second[0].result.seconds) < SHORT:
             timed = perturbed(_MOST_REPEATS)
             return second + timed, timed
         timed = [] if keeps_state else second[:]

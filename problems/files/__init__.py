@@ -1,5 +1,7 @@
-"""Problem files: named arrays in `.npz` and `.mat`, and MPS."""
+"""Problem files: named arrays in `.npz` and `.mat`, MPS and LP. And the files of answers."""
 
-from .notes import FileNote
-from .reading import is_problem_file, open_problem, problem_files, read_problem
-from .writing import write_problem
+from .answers import ANSWER_FORMATS, Answer, read_answer
+from .mps import Places, write_qps
+from .notes import FileNote, listed
+from .reading import bare_name, files_in, is_problem_file, open_problem, problem_files, read_problem
+from .writing import write_arrays, write_problem

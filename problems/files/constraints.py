@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import EPS, Array, Matrix, is_sparse, stack_rows
+from ...core import EPS, Array, Matrix, is_sparse, stack_rows, unit_rows
 from ..constraints import INFINITE
+from ..labels import Labels
 from .notes import listed
 
 _ROUND_OFF = 100 * EPS  # of a side that was computed, relative to the numbers around it
@@ -24,6 +25,15 @@ class FileRows(NamedTuple):
         below, above = self.lower > -INFINITE, self.upper < INFINITE
         B = stack_rows([self.G[below], -self.G[above]])
         return B, np.concatenate([self.lower[below], -self.upper[above]])
+
+
+def rows_and_bounds(
+    G: Matrix, lower: Array, upper: Array, labels: Labels, notes: list[str]
+) -> FileRows:
+    """The rows of an MPS or LP file, and then one row for the bounds of each variable."""
+    n = G.shape[1]
+    rows = FileRows(stack_rows([G, unit_rows(np.arange(n), n)]), lower, upper)
+    return settle_zero_rows(rows, lambda i: f"row {labels.rows[i]!r}", notes)
 
 
 def settle_zero_rows(rows: FileRows, name: Callable[[int], str], notes: list[str]) -> FileRows:

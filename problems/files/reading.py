@@ -13,10 +13,12 @@ from ..problem import Problem
 from ..registry import get_problem
 from .containers import mat_arrays, npz_arrays
 from .layouts import from_arrays
+from .lp import read_lp
 from .mps import read_mps
 from .notes import FileNote, listed
 
-_SUFFIXES = (".npz", ".mat", ".qps", ".mps")
+_TEXT_READERS = {".qps": read_mps, ".mps": read_mps, ".lp": read_lp}
+_SUFFIXES = (".npz", ".mat", *_TEXT_READERS)
 _PACKED = (".gz", ".bz2", ".xz")
 _UNPACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}  # by the first bytes
 _TEXT_PACKS_BY, _ALWAYS_UNPACKED = 200, 2**24  # MPS files pack by about 5 to 50
@@ -27,10 +29,22 @@ def is_problem_file(spec: str) -> bool:
     return Path(spec).suffix.lower() in _SUFFIXES + _PACKED or os.sep in spec
 
 
+def bare_name(path: Path) -> str:
+    """Without the suffixes of a problem file, and in lower case."""
+    while path.suffix.lower() in _SUFFIXES + _PACKED:
+        path = path.with_suffix("")
+    return str(path).lower()
+
+
+def files_in(folder: Path) -> list[Path]:
+    """And in the folders within it, by name. Hidden ones are left out."""
+    every = sorted(path for path in folder.rglob("*") if path.is_file())
+    return [path for path in every if not any(p[0] == "." for p in path.relative_to(folder).parts)]
+
+
 def problem_files(folder: str) -> list[Path]:
-    """Those in a folder and the folders within it, by name. A note names any other files."""
-    every = sorted(path for path in Path(folder).rglob("*") if path.is_file())
-    every = [path for path in every if not any(p[0] == "." for p in path.relative_to(folder).parts)]
+    """A note names the folder's other files."""
+    every = files_in(Path(folder))
     found = [path for path in every if path.suffix.lower() in _SUFFIXES + _PACKED]
     if not found:
         raise ValueError(f"{folder}: no file in this folder ends in one of {listed(_SUFFIXES)}")
@@ -50,7 +64,7 @@ def read_problem(path: str | os.PathLike[str]) -> Problem:
     Parameters
     ----------
     path : path
-        A `.npz`, `.mat`, `.qps` or `.mps` file; the last two may be gzipped. Arrays may be named
+        A `.npz`, `.mat`, `.qps`, `.mps` or `.lp` file, which may be gzipped. Arrays may be named
         as in posipoly, OSQP, qpsolvers, or MATLAB's lsqlin and quadprog. A part of the file that
         is not used is named in a warning.
 
@@ -95,11 +109,11 @@ def _read(file: Path, notes: list[str]) -> Problem:
             f"which one of {listed(_PACKED)} may follow"
         )
     with file.open("rb") as packed:
-        is_text = suffix in (".qps", ".mps")
+        is_text = suffix in _TEXT_READERS
         most = max(_TEXT_PACKS_BY * file.stat().st_size, _ALWAYS_UNPACKED) if is_text else math.inf
         stream = _unpacked(packed, most)
         if is_text:
-            return read_mps(stream.read(), notes)
+            return _TEXT_READERS[suffix](stream.read(), notes)
         return from_arrays(npz_arrays(stream) if suffix == ".npz" else mat_arrays(stream), notes)
 
 

@@ -1,18 +1,22 @@
-"""Save a problem as named arrays, which `read_problem` turns back into the same problem."""
+"""Save a problem as named arrays or as QPS, for `read_problem` and for other programs."""
 
 import os
 import warnings
 from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...core import TooLargeError, atomic_writer, is_sparse
+from ..definiteness import is_definite, unit_diagonal
 from ..problem import Problem
 from ..quadratic import QuadraticProgram
+from ..statement import Statement, two_sided_rows
 from .containers import SPARSE_PARTS
 from .layouts import FORMAT_VERSION
+from .mps import is_plain, write_qps
 from .notes import FileNote
 
 _MAT_LIMIT = 2**31  # bytes in one variable
@@ -25,7 +29,8 @@ def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bo
     ----------
     problem : Problem
     path : path
-        A `.npz` or `.mat` file.
+        A `.npz`, `.mat`, `.qps` or `.mps` file. The last two hold a QP that is minimised, so
+        least squares is saved with A'A, and an objective that is maximised is negated.
     reduced : bool
         Save the equivalent problem in the coordinates of A's row space, which has the same optimal
         value and multipliers, and no more columns than A has rows. That is refused where
@@ -39,8 +44,10 @@ def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bo
     (40, 6)
     """
     suffix = Path(path).suffix.lower()
+    if suffix in (".qps", ".mps"):
+        return _write_as_qps(problem, path, reduced)
     if suffix not in (".npz", ".mat"):
-        raise ValueError(f"{path}: a problem is saved as .npz or .mat")
+        raise ValueError(f"{path}: a problem is saved as .npz, .mat, .qps or .mps")
     if isinstance(problem, QuadraticProgram):
         arrays = _quadratic(problem)
     elif reduced:
@@ -56,8 +63,12 @@ def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bo
             if problem.confine is False:
                 raise
             raise TooLargeError(f"{error}; save the reduced problem instead (--reduced)") from None
+    return write_arrays(arrays | {"posipoly_format": FORMAT_VERSION}, path)
+
+
+def write_arrays(arrays: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    suffix = Path(path).suffix.lower()
     _check_fits(suffix, max(map(np.size, arrays.values())))
-    arrays["posipoly_format"] = FORMAT_VERSION
     with atomic_writer(path) as stream:
         if suffix == ".npz":
             np.savez(stream, **_in_parts(arrays))
@@ -65,6 +76,36 @@ def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bo
             import scipy.io
 
             scipy.io.savemat(stream, arrays, oned_as="column")
+
+
+def _write_as_qps(problem: Problem, path: str | os.PathLike[str], reduced: bool) -> None:
+    labels, notes = problem._labels, []
+    if not isinstance(problem, QuadraticProgram):
+        qp = _as_qp(Problem(**_reduced(problem, path)) if reduced else problem, path)
+        notes.append("QPS holds no least squares, so it has A'A and A'f, which are rounded")
+    else:
+        qp = problem.statement()
+        if problem.maximise:
+            notes.append("its objective is negated, since some readers only minimise")
+    if labels is not None and not is_plain(labels):
+        labels = None
+        notes.append("not every reader would take its names, so they are numbered instead")
+    write_qps(qp, path, labels)
+    for note in notes:
+        warnings.warn(f"{path}: {note}", FileNote, stacklevel=3)
+
+
+def _as_qp(problem: Problem, path: str | os.PathLike[str]) -> Statement:
+    (B, b), (K, N, C) = problem.stated_inequalities(), problem.shape
+    rows = two_sided_rows(B, b, np.full(len(b), np.inf), problem.equalities, problem.bounds)
+    may_confine = C and problem.confine is not False and not problem.ridge
+    qp = None if may_confine and K < N else replace(problem.statement(), rows=rows).as_quadratic()
+    if qp is None or (may_confine and not is_definite(unit_diagonal(qp.P)[0])):
+        raise ValueError(
+            f"{path}: QPS cannot confine c to the row space of A, which (nearly) lacks full rank; "
+            "save the reduced problem (--reduced), or set confine=False"
+        )
+    return qp
 
 
 def _in_parts(arrays: dict[str, Any]) -> dict[str, Any]:

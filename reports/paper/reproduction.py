@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ...harness import Progress
-from ...harness.results import write_csv
+from ...harness.results import as_columns, write_csv
 from ..style import embedded_png, save, styled, write_page
 from . import tuned_step, user_solvers
 from .dependence import Judged, claims_table, judge, other_readings, readings_table
@@ -144,5 +144,5 @@ def _write_page(
         user_sweeps=_summary(tables),
         rivals=tuned_step.RIVALS,
         tuned_step=None if times is None else tuned_step.answer(times),
-        provenance=made,
+        provenance=as_columns(made),
     )

@@ -1,4 +1,6 @@
-"""The page that ranks solvers, and the growth laws in a results table."""
+"""Rankings of solvers as a page, as text and as plots, and the growth laws in a results table."""
 
 from .comparison import write_comparison
+from .publication import write_publication
 from .scaling import scalings
+from .standings import HEADER, as_latex, as_markdown, blocks

@@ -1,5 +1,6 @@
 """The page that ranks solvers."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,14 @@ from ...harness.results import (
 )
 from ..style import embedded, styled, write_page
 from . import figures
-from .scaling import RunSeries, ScalingStudy, scalings
+from .method import ORDER, VERDICT, level, marks, method, provenance_of, symbols
+from .scaling import scalings
+
+
+def by_tolerance(table: pd.DataFrame) -> figures.Levels:
+    return {
+        t: table[table["tolerance"] == t] for t in sorted(set(table["tolerance"]), reverse=True)
+    }
 
 
 def write_comparison(
@@ -23,17 +31,16 @@ def write_comparison(
     table: pd.DataFrame,
     curves: pd.DataFrame,
     tolerance: float,
-    time_limit: float,
-    provenance: dict[str, Any],
     mine: str = "",
+    warnings: Sequence[str] = (),
 ) -> None:
     """`table` has a row for each problem, solver and tolerance. The solver `mine` is highlighted.
 
     The table of times and the growth laws are those at `tolerance`.
     """
-    levels = {t: table[table["tolerance"] == t] for t in sorted(set(table["tolerance"]))[::-1]}
-    solvers = list(table["solver"].unique())
-    styles, common = figures.styles_of(solvers), taken_by_all(levels[tolerance])
+    levels, notes = by_tolerance(table), marks(table)
+    styles = figures.styles_of([*table["solver"], *curves["solver"]], notes)
+    common = taken_by_all(levels[tolerance])
     with styled():
         pictures = {
             "profiles": embedded(figures.profiles(levels, styles)),
@@ -42,32 +49,38 @@ def write_comparison(
                 (problem, embedded(figures.convergence(points, styles)))
                 for problem, points in curves.groupby("problem", sort=False)
             ],
-            "scalings": [(each, _growth_pictures(each)) for each in scalings(levels[tolerance])],
+            "scalings": [
+                (each, [embedded(figure) for _, figure in figures.growth(each)])
+                for each in scalings(levels[tolerance])
+            ],
         }
     write_page(
         path,
         "comparison.html",
         mine=mine,
+        warnings=warnings,
         problems=list(table["problem"].unique()),
-        solvers=solvers,
-        watched=set(table["solver"][table["stopped_by"] == "harness"]),
+        solvers=list(levels[tolerance]["solver"].unique()),
+        marks=notes,
+        symbols=symbols,
+        verdict=VERDICT,
+        order=ORDER,
+        method=method(table),
         tolerance=tolerance,
-        level=figures.level,
-        time_limit=time_limit,
-        levels=[(t, *_standings(rows, time_limit)) for t, rows in levels.items()],
-        common=_standings(common, time_limit) if 0 < len(common) < len(levels[tolerance]) else None,
-        from_peers=list(dict.fromkeys(table["started_from"][table["started_from"] != ""])),
-        refiners=set(table["solver"][table["started_from"] != ""]),
+        level=level,
+        time_limit=table["time_limit"].min(),
+        levels=[(t, *_standings(rows)) for t, rows in levels.items()],
+        common=_standings(common) if 0 < len(common) < len(levels[tolerance]) else None,
         verdicts=_two_verdicts(table),
         times=_times(levels[tolerance]),
         failures=_failures(table, mine),
-        provenance=provenance,
+        provenance=provenance_of(table),
         **pictures,
     )
 
 
-def _standings(rows: pd.DataFrame, time_limit: float) -> tuple[float, list[dict[str, Any]]]:
-    return shift(rows), standings(rows, time_limit).to_dict("records")
+def _standings(rows: pd.DataFrame) -> tuple[float, list[dict[str, Any]]]:
+    return shift(rows), standings(rows, rows["time_limit"].min()).to_dict("records")
 
 
 def _two_verdicts(table: pd.DataFrame) -> dict[str, Any] | None:
@@ -91,14 +104,6 @@ def _two_verdicts(table: pd.DataFrame) -> dict[str, Any] | None:
     }
 
 
-def _growth_pictures(scaling: ScalingStudy) -> list[str]:
-    styles = figures.styles_of(list(dict.fromkeys(series.solver for series in scaling.series)))
-    by_problem: dict[str, list[RunSeries]] = {}
-    for series in scaling.series:
-        by_problem.setdefault(series.problem, []).append(series)
-    return [embedded(figures.growth(scaling, series, styles)) for series in by_problem.values()]
-
-
 def _times(rows: pd.DataFrame) -> dict[str, dict[str, tuple[str, str]]]:
     """By problem and solver: the text of a cell, and whether it is the best, a pass or a miss."""
     rows = rows.assign(own=credited(rows))
@@ -107,7 +112,7 @@ def _times(rows: pd.DataFrame) -> dict[str, dict[str, tuple[str, str]]]:
     for row in rows.to_dict("records"):
         if row["own"]:
             cell = (
-                duration(row["seconds"]),
+                duration(row["seconds"]) if row["seconds"] >= 0 else "passed",
                 "best" if row["seconds"] == best[row["problem"]] else "",
             )
             cell = cell[0] + " ‡" * bool(row["started_from"]), cell[1]

@@ -1,5 +1,7 @@
-"""The figures of the ranking page."""
+"""The figures of a ranking."""
 
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,28 +14,29 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from ...harness.results import credited, performance_ratios
 from ...solvers import SOLVERS
 from ..style import legend_below, literal, panels, solver_styles
+from .method import Mark, level, symbols
 from .scaling import RunSeries, ScalingStudy
 
 Styles = dict[str, dict[str, Any]]
 Levels = dict[float, pd.DataFrame]  # the rows at each tolerance
 _FLOOR, _CEILING = 1e-16, 1e3
+_PAGE, _COLUMN, _LETTERS_PER_INCH = 9.0, 3.4, 14.5  # the first two are widths, in inches
 _FEW_GUESTS = 4
 _GUIDE: Any = {"color": "#888888", "linestyle": ":", "linewidth": 0.9}
 _WORST = "larger of error and violation"
 _AXIS_LABELS = {"iterations": "steps", "seconds": "time (s)", "negative_percent": "negative (%)"}
 
 
-def level(tolerance: float) -> str:
-    return np.format_float_scientific(tolerance, trim="-")
-
-
-def styles_of(solvers: list[str]) -> Styles:
+def styles_of(names: Iterable[str], notes: Sequence[Mark] = ()) -> Styles:
     """The usual ones. Many guests, such as the values of a range, get a run of colours instead."""
+    solvers = list(dict.fromkeys(names))
     styles = solver_styles(solvers)
     guests = [solver for solver in solvers if solver not in SOLVERS]
     if len(guests) > _FEW_GUESTS:
         for solver, shade in zip(guests, np.linspace(0, 0.85, len(guests)), strict=True):
             styles[solver]["color"] = colormaps["plasma"](shade)
+    for solver, style in styles.items():
+        style["label"] = literal(f"{solver} {symbols(solver, notes)}".strip())
     return styles
 
 
@@ -41,30 +44,37 @@ def _worst(rows: pd.DataFrame) -> pd.Series:
     return rows[["error", "violation"]].max(axis=1).clip(_FLOOR, _CEILING)
 
 
+def _legend_columns(labels: Sequence[str], width: float) -> int:
+    """As many as the longest label leaves room for."""
+    return min(max(int(_LETTERS_PER_INCH * width) // (max(map(len, labels)) + 9), 1), 5)
+
+
+def _panels(count: int, height: float, styles: Styles, narrow: bool) -> tuple[Figure, Any]:
+    """Side by side for a page, or `narrow`, one above another for the column of a paper."""
+    width, labels = _COLUMN if narrow else _PAGE, [style["label"] for style in styles.values()]
+    legend = 0.2 * math.ceil(len(labels) / _legend_columns(labels, width))
+    if narrow:
+        return panels(count, 1, 0.66 * width + legend / count, width)
+    return panels(1, count, height + legend, width)
+
+
 def _finish(figure: Figure) -> None:
-    """Its legend has as many columns as the longest name leaves room for."""
     _label_logarithms(figure)
     labels = [label for axes in figure.axes for label in axes.get_legend_handles_labels()[1]]
     if labels:
-        legend_below(figure, min(max(130 // (max(map(len, labels)) + 9), 1), 5))
+        legend_below(figure, _legend_columns(labels, figure.get_figwidth()))
 
 
-def _legend_height(styles: Styles) -> float:
-    return 0.2 * len(styles) * (max(map(len, styles), default=0) + 9) / 130
-
-
-def profiles(levels: Levels, styles: Styles) -> Figure:
-    figure, axes = panels(1, len(levels), 3.5 + _legend_height(styles))
+def profiles(levels: Levels, styles: Styles, narrow: bool = False) -> Figure:
+    figure, axes = _panels(len(levels), 3.4, styles, narrow)
     ratios = {tolerance: performance_ratios(rows) for tolerance, rows in levels.items()}
-    every = np.concatenate([r for by_solver in ratios.values() for r in by_solver.values()])
+    every = np.concatenate([[], *(r for by_solver in ratios.values() for r in by_solver.values())])
     end = 2 * every[np.isfinite(every)].max(initial=5.0)
     for panel, (tolerance, by_solver) in zip(axes, ratios.items(), strict=True):
-        for solver, look in styles.items():
-            values = by_solver[solver]
+        for solver, values in by_solver.items():
             x = np.concatenate([[1.0], values[np.isfinite(values)], [end]])
             share = 100 * np.searchsorted(values, x, side="right") / len(values)
-            look = look | {"marker": ""}
-            panel.step(x, share, where="post", label=literal(solver), clip_on=False, **look)
+            panel.step(x, share, where="post", clip_on=False, **(styles[solver] | {"marker": ""}))
         panel.set(xscale="log", xlim=(1, end), ylim=(0, 102), title=f"tolerance {level(tolerance)}")
         panel.set_xlabel("time, as a multiple of the best")
     axes[0].set_ylabel("problems passed (%)")
@@ -72,35 +82,34 @@ def profiles(levels: Levels, styles: Styles) -> Figure:
     return figure
 
 
-def accuracy(levels: Levels, styles: Styles) -> Figure:
+def accuracy(levels: Levels, styles: Styles, narrow: bool = False) -> Figure:
     """A panel for each tolerance, all on the same axes."""
-    figure, axes = panels(1, len(levels), 3.8 + _legend_height(styles))
-    for panel, (tolerance, rows) in zip(axes, levels.items(), strict=True):
+    figure, axes = _panels(len(levels), 3.7, styles, narrow)
+    drawn = pd.concat(levels.values()).dropna(subset=["error", "seconds"])
+    for panel, tolerance in zip(axes, levels, strict=True):
         panel.sharex(axes[0])
         panel.sharey(axes[0])
-        for solver, style in styles.items():
-            runs = rows[(rows["solver"] == solver) & rows["error"].notna()]
-            look = style | {"linestyle": "", "alpha": 0.7, "markersize": 5}
-            panel.plot(runs["seconds"], _worst(runs), label=literal(solver), **look)
+        for solver, runs in drawn[drawn["tolerance"] == tolerance].groupby("solver", sort=False):
+            look = styles[solver] | {"linestyle": "", "alpha": 0.7, "markersize": 5}
+            panel.plot(runs["seconds"], _worst(runs), **look)
         panel.axhline(tolerance, **_GUIDE)
         panel.set(xlabel="time (s)", title=f"tolerance {level(tolerance)}")
         panel.tick_params(axis="y", labelleft=panel is axes[0])
-    drawn = any(rows["error"].notna().any() for rows in levels.values())
-    axes[0].set(xscale="log" if drawn else "linear", yscale="log", ylabel=_WORST)
+    axes[0].set(xscale="log" if len(drawn) else "linear", yscale="log", ylabel=_WORST)
     _finish(figure)
     return figure
 
 
-def convergence(points: pd.DataFrame, styles: Styles) -> Figure:
+def convergence(points: pd.DataFrame, styles: Styles, narrow: bool = False) -> Figure:
     """One problem's curves, against steps and against time."""
-    figure, (by_steps, by_time) = panels(1, 2, 3.2 + _legend_height(styles))
+    figure, (by_steps, by_time) = _panels(2, 3.1, styles, narrow)
     by_time.sharey(by_steps)
     for solver, style in styles.items():
         own = points[points["solver"] == solver]
         if own.empty:
             continue
         look = style | ({"markevery": [-1]} if own["stepwise"].all() else {"linewidth": 0.7})
-        by_time.plot(own["seconds"], _worst(own), label=literal(solver), **look)
+        by_time.plot(own["seconds"], _worst(own), **look)
         counted = own[own["step"].fillna(0) > 0]
         if len(counted):
             by_steps.plot(counted["step"].astype(float), _worst(counted), **look)
@@ -134,11 +143,18 @@ def _short(value: float) -> str:
     return np.format_float_scientific(value, 3, trim="-", exp_digits=1).replace("+", "")
 
 
-def growth(scaling: ScalingStudy, series: list[RunSeries], styles: Styles) -> Figure:
-    """The measures against the parameter. `styles` is by solver, and `series` share a problem."""
+def growth(scaling: ScalingStudy, narrow: bool = False) -> Iterator[tuple[str, Figure]]:
+    """For each problem, the measures against the parameter."""
+    styles = styles_of(series.solver for series in scaling.series)
+    for problem in dict.fromkeys(series.problem for series in scaling.series):
+        own = [series for series in scaling.series if series.problem == problem]
+        yield problem, _growth(scaling, own, styles, narrow)
+
+
+def _growth(scaling: ScalingStudy, series: list[RunSeries], styles: Styles, narrow: bool) -> Figure:
     every = pd.concat([each.rows for each in series])
     measures = [measure for measure in scaling.measures if every[measure].notna().any()]
-    figure, axes = panels(1, len(measures) or 1, 3.3 + _legend_height(styles))
+    figure, axes = _panels(len(measures) or 1, 3.2, styles, narrow)
     for panel, measure in zip(axes, measures, strict=False):
         if scaling.numeric and (every["x"] > 0).all():
             panel.set_xscale("log")
@@ -159,10 +175,10 @@ def _draw_series(
     rows = series.rows[series.rows[measure].notna()]
     x, y = rows["x"] if numeric else rows["x"].map(literal), rows[measure].astype(float)
     passed = credited(rows)
-    dots: dict[str, Any] = style | {"linestyle": ""}
+    dots: dict[str, Any] = style | {"linestyle": "", "label": None}
     means = y[passed].groupby(x[passed], sort=False).mean()
-    look = style if numeric else dots
-    panel.plot(means.index.tolist(), means.to_numpy(), label=literal(series.solver), **look)
+    look: dict[str, Any] = style if numeric else style | {"linestyle": ""}
+    panel.plot(means.index.tolist(), means.to_numpy(), **look)
     if len(means) < passed.sum():
         panel.plot(x[passed].tolist(), y[passed], alpha=0.3, **dots)
     if not passed.all():

@@ -31,6 +31,10 @@ _SOLVERS = {
     "cvxpy-clarabel": ("#CC6677", ":", "d"),
     "daqp": ("#004488", "--", "s"),
     "piqp": ("#777777", ":", "H"),
+    "clarabel": ("#CC6677", "--", "D"),
+    "highs": ("#44AA99", "-", "v"),
+    "scs": ("#88CCEE", "-.", "<"),
+    "proxqp": ("#997700", ":", ">"),
 }
 _GUESTS = (
     (UNCONSTRAINED, "-", "o"),

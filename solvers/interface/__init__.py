@@ -12,4 +12,4 @@ from .options import (
     Monitor,
     Options,
 )
-from .result import Nearest, Result, Status, explained
+from .result import FileResult, Nearest, Result, Status, explained, rescaled

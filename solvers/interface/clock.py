@@ -97,6 +97,10 @@ class Clock:
         self._seconds += seconds
         self.setup_seconds += seconds
 
+    def correct(self, seconds: float) -> None:
+        """Add these, which may be negative, while the clock stands."""
+        self._seconds += seconds
+
     def charged(self, work: Callable[[], T]) -> T:
         """Work that counts even while the clock stands, as it does for an outside solver."""
         if self._origin is not None:

@@ -1,5 +1,6 @@
 """What comes out of a solver."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
@@ -86,6 +87,23 @@ class Result:
     @property
     def seconds(self) -> float:
         return self.setup_seconds + self.solve_seconds
+
+
+@dataclass(slots=True)
+class FileResult(Result):
+    """An answer that was read from a file."""
+
+    rounding: Array | None = None  # how far printing may have moved each coefficient
+    claims_its_time: bool = False
+    printed: str = ""  # a remark that shows the end of what its program printed
+
+
+def rescaled(result: Result, scale: Callable[[Array], Array]) -> Result:
+    """With `scale` applied to its coefficients. For a file's answer it scales each by itself."""
+    result.coefficients = scale(result.coefficients)
+    if isinstance(result, FileResult) and result.rounding is not None:
+        result.rounding = scale(result.rounding)
+    return result
 
 
 def explained(result: Result, b: Array) -> Result:

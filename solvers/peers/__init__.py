@@ -1,5 +1,6 @@
 """Outside QP solvers, one adapter to a file."""
 
+from .adapter import seconds_left
 from .clarabel import CLARABEL
 from .cvxpy import CVXPY_CLARABEL, CVXPY_OSQP
 from .daqp import DAQP

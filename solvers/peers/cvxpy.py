@@ -40,7 +40,7 @@ class _CVXPY(Adapter):
         objective = cp.quad_form(x, cp.psd_wrap(P)) / 2 + q @ x if P.nnz else q @ x
         constraints = [self.E @ x == sides[0]] if self.kinds.equalities else []
         constraints += [self.G @ x <= sides[1]] if self.kinds.inequalities else []
-        self.model = cp.Problem(cp.Minimize(objective), constraints)
+        self.model: Any = cp.Problem(cp.Minimize(objective), constraints)
 
     def solve(self) -> str:
         """Returns what went wrong, if anything."""

@@ -47,7 +47,7 @@ class _HiGHS(Adapter):
     def lay_out(self) -> None:
         import highspy
 
-        self.solver = highspy.Highs()
+        self.solver: Any = highspy.Highs()
         for name, value in self.settings.items():
             if self.solver.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise ValueError(f"that is no value of {name}")

@@ -4,7 +4,6 @@ from .confinement import checked_on_given_rows, conflict_as_given, with_conflict
 from .conversion import Prepare, Request, Transform
 from .equilibration import equilibrated
 from .factoring import lifted
-from .normal_equations import normal_equations
 from .overflow import in_safe_range
 from .proximal_point import in_rounds
 from .trivial import unless_trivial

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...core import Array
 from ...problems.canonical import FactoredProblem
-from ..interface import Call, Clock, Monitor, Options, Result, Status
+from ..interface import Call, Clock, Monitor, Options, Result, Status, rescaled
 
 
 class Request(NamedTuple):
@@ -44,7 +44,7 @@ class Conversion(NamedTuple):
         return inner(converted).then(self._restored)
 
     def _restored(self, result: Result) -> Result:
-        result.coefficients = self.restore(result.coefficients)
+        result = rescaled(result, self.restore)
         if result.multipliers is not None:
             unit = 1.0 if result.status is Status.INFEASIBLE else self.unit
             result.multipliers = result.multipliers * self.rows * unit

@@ -1,4 +1,5 @@
-"""A user's own function or generator as a solver."""
+"""A user's own function, generator or program as a solver."""
 
-from .answers import MalformedAnswerError
+from .answers import MalformedAnswerError, from_file
 from .function import UserFunction
+from .program import CrashError, UserProgram, read_program

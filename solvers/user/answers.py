@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...core import Array
-from ..interface import Result, Status
+from ...problems import Statement
+from ...problems.files import Answer
+from ..interface import FileResult, Result, Status
 
 Fields = dict[str, Any]
 _FIELDS = ("coefficients", "multipliers", "iterations", "status", "converged", "success", "ray")
@@ -98,6 +100,41 @@ def interpret(fields: Fields, variables: int, rows: int) -> Result:
         int(steps) if counted else None,  # type: ignore[arg-type]
         message,
         ray=None if ray is None else _vector("entries of the ray", ray, variables),
+    )
+
+
+def from_file(
+    answer: Answer, statement: Statement, rows: Array | None = None, bounds: Array | None = None
+) -> FileResult:
+    """A QP's y has an entry for each of the statement's `rows`. Least squares has none of those.
+
+    It may go on with one for each variable, whose row is in `bounds`, or is -1. If it does not,
+    those are what makes the gradient vanish.
+    """
+    status, n, y = Status(answer.status or "solved"), len(statement.q), answer.y
+    has_no_optimum = status in (Status.INFEASIBLE, Status.UNBOUNDED)
+    x = np.full(n, np.nan) if answer.x is None or has_no_optimum else answer.x
+    if y is not None and rows is not None and bounds is not None:
+        if len(y) not in (len(rows), len(rows) + len(bounds)):
+            more = f", and may go on with {len(bounds)} for the bounds" if len(bounds) else ""
+            raise ValueError(
+                f"y has {len(y)} values, but needs one for each of {len(rows)} rows{more}"
+            )
+        signed = np.zeros(len(statement.rows.lower) + 1)  # the last takes what belongs to no row
+        np.add.at(signed, rows, y[: len(rows)])
+        gradient = 0.0 if has_no_optimum else statement.P @ x + statement.q
+        implied = -(gradient + signed[:-1] @ statement.rows.G)[: len(bounds)]
+        signed[bounds] = implied if len(y) == len(rows) else y[len(rows) :]
+        y = statement.rows.one_sided(signed[:-1])
+    return FileResult(
+        status,
+        x,
+        None if y is None else _vector("multipliers", y, statement.rows.size),
+        answer.iterations,
+        "" if status is Status.SOLVED else f"the solver says: {status}",
+        ray=None if answer.ray is None else _vector("entries of the ray", answer.ray, n),
+        rounding=answer.rounding,
+        claims_its_time=answer.seconds is not None,
     )
 
 

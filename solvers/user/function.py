@@ -26,7 +26,13 @@ from ..interface import (
 from ..peers import csc, least_squares_layout
 from .answers import Fields, in_memory, interpret, not_converged
 
-_OFFERED = ("tolerance", "time_limit", "max_iterations")
+OFFERED = ("tolerance", "time_limit", "max_iterations")
+
+
+def refuse_if_offered(key: str) -> None:
+    if key in OFFERED:
+        flag = key.replace("_", "-")
+        raise ValueError(f"{key} is the same for every solver: set it with --{flag}")
 
 
 class UserFunction:
@@ -45,8 +51,8 @@ class UserFunction:
             if p.kind is p.KEYWORD_ONLY or (p.kind is p.POSITIONAL_OR_KEYWORD and place >= arrays)
         ]
         self.takes_qp = arrays == 5
-        self.offered = [p.name for p in keywords if p.name in _OFFERED]
-        self.parameters = tuple(p.name for p in keywords if p.name not in _OFFERED)
+        self.offered = [p.name for p in keywords if p.name in OFFERED]
+        self.parameters = tuple(p.name for p in keywords if p.name not in OFFERED)
         self.required = [p.name for p in keywords if p.default is p.empty]
         self.takes_any = any(p.kind is p.VAR_KEYWORD for p in declared)
         inner = function.func if isinstance(function, partial) else function
@@ -55,13 +61,11 @@ class UserFunction:
 
     def check(self, parameters: Iterable[str]) -> None:
         for key in parameters:
-            if key in _OFFERED:
-                flag = key.replace("_", "-")
-                raise ValueError(f"{key} is the same for every solver: set it with --{flag}")
+            refuse_if_offered(key)
             if key not in self.parameters and not self.takes_any:
                 raise unknown(f"parameter of {self.name}", key, self.parameters)
         for key in self.required:
-            if key not in parameters and key not in _OFFERED:
+            if key not in parameters and key not in OFFERED:
                 raise ValueError(f"{self.name} needs a value for its parameter {key!r}")
 
     def prepare(

@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from ....core import Matrix, decode, stack_rows, unit_rows
+from ....core import Matrix, decode
 from ...constraints import INFINITE
+from ...labels import Labels
 from ...quadratic import QuadraticProgram
-from ..constraints import FileRows, settle_zero_rows
+from ..constraints import rows_and_bounds
 from ..notes import listed
 from .lines import LineError, has_end
 from .sections import MAXIMISES, NumberOnLine, Sections
@@ -34,7 +35,6 @@ def read_mps(raw: bytes, notes: list[str]) -> QuadraticProgram:
 
 
 def _problem(file: Sections) -> QuadraticProgram:
-    """The rows of the file come first, and then one row for the bounds of each column."""
     for line in file.announced:
         if line.section not in file.settings:
             raise line.error(f"{line.section} has no value")
@@ -49,19 +49,20 @@ def _problem(file: Sections) -> QuadraticProgram:
             q[file.columns[column]] = entry.value
         elif row in places:
             entries[places[row], file.columns[column]] = entry.value
-    G = stack_rows([_matrix(entries, m, n), unit_rows(np.arange(n), n)])
     lower, upper = np.array([*(_row_sides(file, row) for row in places), *_column_bounds(file)]).T
-    names = list(places)
-    rows = settle_zero_rows(FileRows(G, lower, upper), lambda i: f"row {names[i]!r}", file.notes)
+    labels = Labels(list(file.columns), list(places))
+    rows = rows_and_bounds(_matrix(entries, m, n), lower, upper, labels, file.notes)
     constant = file.sides["RHS"].get(objective, NumberOnLine(0.0, 0))
     if math.isinf(constant.value):
         raise LineError(constant.line, "the objective's constant is infinite")
     sense = file.settings.get("OBJSENSE")
     maximise = sense is not None and MAXIMISES[sense.fields[0].upper()]
     try:
-        return QuadraticProgram(P, q, *rows, r=0.0 - constant.value, maximise=maximise)
+        problem = QuadraticProgram(P, q, *rows, r=0.0 - constant.value, maximise=maximise)
     except ValueError as error:
         raise (sense.error(str(error)) if sense and maximise else error) from None
+    problem._labels = labels
+    return problem
 
 
 def _matrix(entries: dict[tuple[int, int], float], rows: int, columns: int) -> Matrix:

@@ -1,0 +1,114 @@
+"""Benchmarks for asv, in the repository of a solver's author."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import chdir
+from typing import Any
+
+from ..core import relative_tolerance
+from .comparison import compare
+from .results import credited, digest
+from .validation import SUITE_TOLERANCE, one_solver
+
+_LOST = 1e9  # the iterations and the error of a lost pass, which no pass comes near
+
+
+def asv_benchmarks(
+    solver: str | Callable[..., Any],
+    problems: Iterable[str],
+    tolerance: float = SUITE_TOLERANCE,
+    time_limit: float = 10.0,
+) -> type:
+    """A class for asv's folder of benchmarks, with the time, iterations and error on each problem.
+
+    Every answer is judged. One that fails takes the time limit, with 1e9 for its iterations and
+    its error, so that it shows as a regression however quickly it came.
+
+    Parameters
+    ----------
+    solver : name, function or generator
+        A path, as in "mine.py:solve" or "mine.toml", starts from the top of the measured commit.
+    problems : list of names or files
+        A path starts from the folder of asv.conf.json.
+    tolerance : float
+        The relative error and violation up to which an answer passes. A smaller error counts as
+        this, so that a change in round-off is no regression.
+    time_limit : float
+        Seconds for each solve.
+
+    Returns
+    -------
+    type
+
+    Examples
+    --------
+    >>> benchmarks = asv_benchmarks("r-fista", ["runge-n10"])()
+    >>> benchmarks.setup("runge-n10")
+    >>> benchmarks.track_error("runge-n10")
+    1e-06
+    """
+    relative_tolerance("the tolerance", tolerance)
+
+    class Benchmarks:
+        params, param_names = (
+            [problems] if isinstance(problems, str) else list(problems),
+            ["problem"],
+        )
+        timeout = 300 + 3 * time_limit
+        # asv's test of a time needs independent samples, so each has a round and a process to
+        # itself. Eight for each commit are the fewest that let it overlook a stray one.
+        rounds, repeat, number, min_run_count, warmup_time = 8, 1, 1, 1, 0
+        _counted = 0.0
+
+        def setup(self, problem: str) -> None:
+            self.measured = _measured(solver, problem, tolerance, time_limit)
+
+        def timer(self) -> float:
+            """It moves on by the harness's time alone."""
+            return self._counted
+
+        def time_solve(self, problem: str) -> None:
+            self._counted += self.measured["seconds"]
+
+        def track_iterations(self, problem: str) -> float:
+            return self.measured["iterations"]
+
+        def track_error(self, problem: str) -> float:
+            return self.measured["error"]
+
+    # By default asv would start each history afresh whenever this file changes.
+    version = digest(solver if isinstance(solver, str) else "", tolerance, time_limit)
+    for name in ("time_solve", "track_iterations", "track_error"):
+        vars(getattr(Benchmarks, name)).update(version=version)
+    vars(Benchmarks.track_iterations).update(unit="iterations")
+    vars(Benchmarks.track_error).update(unit="relative error")
+    return Benchmarks
+
+
+def _measured(
+    solver: str | Callable[..., Any], problem: str, tolerance: float, time_limit: float
+) -> dict[str, float]:
+    import pandas as pd
+
+    home = os.environ.get("ASV_CONF_DIR", ".")
+    with chdir(_checkout() or home):
+        spec = one_solver(solver)
+    with chdir(home), tempfile.TemporaryDirectory() as store:
+        table = compare(problem, spec, tolerance, time_limit, threads=1, store=store)
+    if len(table) != 1:
+        raise ValueError(f"{problem} names {len(table)} problems; list each by itself")
+    row = table.iloc[0]
+    if not credited(table).all():
+        print(f"{problem}: {row['detail']}", file=sys.stderr)
+        return {"seconds": time_limit, "iterations": _LOST, "error": _LOST}
+    error = max(value for value in (tolerance, row["error"], row["violation"]) if value >= 0)
+    steps = 0 if pd.isna(row["iterations"]) else int(row["iterations"])
+    return {"seconds": float(row["seconds"]), "iterations": steps, "error": float(error)}
+
+
+def _checkout() -> str | None:
+    """Of the commit that asv is measuring. With --python=same there is none."""
+    environment = os.environ.get("ASV_ENV_DIR")
+    return environment and os.path.join(environment, "project")

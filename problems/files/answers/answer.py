@@ -1,0 +1,91 @@
+"""What an answer's file states, and how its numbers and its status are spelt."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core import Array
+from ..notes import listed
+
+NUMBER = re.compile(
+    r"[-+\u2212]?(?:(?=[.,]?\d)(\d*)(?:[.,](\d*))?(?:[ed]([-+]?\d{1,4}))?|nan|inf|infinity)", re.I
+)
+_STATUSES = {
+    "solved": ("optimal",),
+    "infeasible": ("primal infeasible",),
+    "unbounded": ("dual infeasible",),
+    "iteration_limit": ("iteration limit reached", "stopped on iterations or time"),
+    "time_limit": ("time limit reached", "stopped on time"),
+    "failed": (),
+}
+
+
+@dataclass
+class Answer:
+    """`rounding` is how far printing may have moved each entry of x, if it has cut any digits."""
+
+    x: Array | None = None
+    rounding: Array | None = None
+    status: str | None = None
+    y: Array | None = None
+    ray: Array | None = None
+    iterations: int | None = None
+    seconds: float | None = None
+
+    def with_x(self, numerals: Sequence[str]) -> "Answer":
+        values = [numeral.lower().replace("d", "e").replace(",", ".") for numeral in numerals]
+        self.x = np.array([float(value.replace("\u2212", "-")) for value in values])
+        self.rounding = _rounding(self.x, numerals)
+        return self
+
+
+def _rounding(x: Array, numerals: Sequence[str]) -> Array | None:
+    """Half a unit of the last place, for a format of fixed digits and for one of fixed decimals.
+
+    Trailing zeros may have been dropped, so the entries that show most tell the format.
+    """
+    found = (NUMBER.fullmatch(numeral) for numeral in numerals)
+    parts = [match.groups("") for match in found if match]
+    digits = max((len((whole + fraction).lstrip("0")) for whole, fraction, _ in parts), default=0)
+    finest = min((int(power or 0) - len(fraction) for _, fraction, power in parts), default=0)
+    if finest >= 0 or not np.isfinite(x).all():  # whole numbers are taken as meant
+        return None
+    with np.errstate(divide="ignore"):
+        rounding = 10.0 ** np.maximum(np.floor(np.log10(np.abs(x))) - digits + 1, finest) / 2
+    return rounding if rounding.max() > np.spacing(np.abs(x).max()) else None
+
+
+def status_of(word: str) -> str | None:
+    spelt = " ".join(word.lower().replace("_", " ").split())
+    meant = (s for s, others in _STATUSES.items() if spelt in (s.replace("_", " "), *others))
+    return next(meant, None)
+
+
+def known_status(word: str) -> str:
+    if (status := status_of(word)) is None:
+        raise ValueError(f"unknown status {word[:60]!r}; use one of {listed(_STATUSES)}")
+    return status
+
+
+def in_order(
+    pairs: Iterable[tuple[str, str]], variables: Sequence[str], zeros_left_out: bool = False
+) -> list[str]:
+    """The numerals of named values, in the order of the variables."""
+    given, known = {}, set(variables)
+    for name, numeral in pairs:
+        if name not in known:
+            some = listed(map(repr, variables), 3)
+            raise ValueError(f"unknown variable {name[:60]!r}; the problem's are {some}")
+        if name in given:
+            raise ValueError(f"variable {name!r} is given twice")
+        if not NUMBER.fullmatch(numeral):
+            raise ValueError(f"the value of {name!r}, {numeral[:40]!r}, is not a number")
+        given[name] = numeral
+    if not zeros_left_out and (missing := [repr(name) for name in variables if name not in given]):
+        raise ValueError(
+            f"it has {len(given)} of the problem's {len(variables)} variables, so it may be cut "
+            f"off: it lacks {listed(missing, 3)}"
+        )
+    return [given.get(name, "0") for name in variables]

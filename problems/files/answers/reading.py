@@ -1,0 +1,131 @@
+"""Open an answer's file, and choose its reader."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ....core import Array, decode, double_array, real_number, whole_number
+from ..containers import mat_arrays, npz_arrays
+from ..notes import listed
+from .answer import Answer, in_order, known_status
+from .listings import read_listing
+from .plain import read_plain
+
+ANSWER_FORMATS = ("txt", "json", "mat", "npz")
+_KEYS = ("x", "y", "ray", "status", "iterations", "seconds")
+
+
+class _Numeral(str):
+    """A number of a JSON file, as it was printed."""
+
+
+def read_answer(path: Path, variables: Sequence[str], notes: list[str]) -> Answer:
+    """A file with any suffix but those of the other formats is text. A fault raises ValueError."""
+    suffix = path.suffix.lower()
+    if not path.stat().st_size:
+        raise ValueError("it is empty")
+    if suffix in (".mat", ".npz"):
+        with path.open("rb") as stream:
+            loaders = (mat_arrays if suffix == ".mat" else npz_arrays)(stream)
+            fields = {key: loaders[key]() if key in _KEYS else None for key in loaders}
+        return _from_fields(fields, variables, notes)
+    text = decode(path.read_bytes())[0]
+    if suffix == ".json":
+        return _from_fields(_json_fields(text), variables, notes)
+    lines = [line.strip() for line in text.split("\n") if line.strip()] or [""]
+    return read_listing(lines, variables, notes) or read_plain(lines, variables, notes)
+
+
+def _json_fields(text: str) -> dict[str, Any]:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(fields := dict(pairs)) < len(pairs):
+            keys = [key for key, _ in pairs]
+            raise ValueError(
+                f"{next(key for key in fields if keys.count(key) > 1)!r} is given twice"
+            )
+        return fields
+
+    try:
+        numbers: Any = dict.fromkeys(("parse_float", "parse_int", "parse_constant"), _Numeral)
+        fields = json.loads(text, object_pairs_hook=without_repeats, **numbers)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise ValueError(f"it is cut off, or is not JSON: {error}") from None
+    return fields if isinstance(fields, dict) else {"x": fields}
+
+
+def _from_fields(fields: dict[str, Any], variables: Sequence[str], notes: list[str]) -> Answer:
+    unused = [repr(key) for key in fields if key not in _KEYS]
+    given = {key: value for key, value in fields.items() if key in _KEYS and _has_entries(value)}
+    answer = Answer()
+    if "status" in given:
+        answer.status = known_status(str(_single("status", given["status"])))
+    if "iterations" in given:
+        steps = _number("iterations", given["iterations"])
+        answer.iterations = whole_number("iterations", int(steps) if steps % 1 == 0 else steps, 0)
+    if "seconds" in given:
+        answer.seconds = _number("seconds", given["seconds"])
+    answer.y, answer.ray = (_vector(k, given[k]) if k in given else None for k in ("y", "ray"))
+    if "x" in given:
+        _take_x(answer, given["x"], variables)
+    elif answer.status in (None, "solved"):
+        raise ValueError(f"it has no x{f', only {listed(unused)}' if unused else ''}")
+    if unused:
+        notes.append(f"not used: {listed(unused)}; an answer has {listed(_KEYS)}")
+    return answer
+
+
+def _has_entries(value: Any) -> bool:
+    """MATLAB and Octave write an empty array for what is absent."""
+    return value is not None and (
+        bool(value) if isinstance(value, list) else 0 not in np.shape(value)
+    )
+
+
+def _take_x(answer: Answer, x: Any, variables: Sequence[str]) -> None:
+    if isinstance(x, dict):
+        answer.with_x(in_order(((name, str(value)) for name, value in x.items()), variables))
+    elif isinstance(x, list | str | bool):
+        answer.with_x(_numerals("x", x))
+    else:
+        answer.x = _vector("x", x)
+        if x.dtype.kind == "f" and x.dtype.itemsize < 8:
+            answer.rounding = np.abs(answer.x) * np.finfo(x.dtype).eps / 2
+    assert answer.x is not None
+    if len(answer.x) != len(variables):
+        raise ValueError(
+            f"x has {len(answer.x)} values, but the problem has {len(variables)} variables"
+        )
+
+
+def _numerals(name: str, value: Any) -> list[str]:
+    """Of a JSON array, which may be a column or a row of a matrix. null stands for NaN."""
+    items = value if isinstance(value, list) else [value]
+    if all(isinstance(item, list) for item in items) and 1 in (len(items), max(map(len, items))):
+        items = [entry for item in items for entry in item]
+    for item in items:
+        if not (item is None or isinstance(item, _Numeral)):
+            raise ValueError(f"{name} must be a list of numbers, but holds {repr(item)[:40]}")
+    return ["nan" if item is None else item for item in items]
+
+
+def _vector(name: str, value: Any) -> Array:
+    if isinstance(value, list | str | dict | bool):
+        return np.array([float(numeral) for numeral in _numerals(name, value)])
+    array = double_array(name, value)
+    if max(array.shape, default=1) != array.size:
+        raise ValueError(f"{name} must be a vector, but has shape {array.shape}")
+    return array.ravel()
+
+
+def _single(name: str, value: Any) -> Any:
+    if np.size(value) != 1:
+        raise ValueError(f"{name} must be one value, but has {np.size(value)}")
+    item = np.ravel(value).tolist()[0]
+    return item.decode("utf-8", "replace") if isinstance(item, bytes) else item
+
+
+def _number(name: str, value: Any) -> float:
+    return real_number(name, _single(name, _vector(name, value)), 0.0)

@@ -1,0 +1,138 @@
+"""A program in any language as a solver. It reads the problem from a file and writes its answer.
+
+Writing the problem and reading the answer are off the clock. The time is the one that the answer
+claims, or else that of the whole process.
+"""
+
+import os
+import tempfile
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core import SCRATCH, Array, cause_of_death, unknown
+from ...problems import Labels, Statement
+from ...problems.canonical import FactoredProblem
+from ...problems.files import Places, read_answer, write_arrays, write_qps
+from ..interface import (
+    LARGEST_COUNT,
+    MAX_ITERATIONS,
+    Call,
+    Clock,
+    FileResult,
+    Monitor,
+    Options,
+    Result,
+    Status,
+)
+from ..peers import csc, least_squares_layout, seconds_left
+from .answers import MalformedAnswerError, from_file
+from .command import Command, Run, read_command
+from .function import OFFERED, refuse_if_offered
+
+
+class CrashError(ValueError):
+    """A program has ended with an error code, or by a signal."""
+
+
+@dataclass(frozen=True)
+class UserProgram:
+    """It shows what `UserFunction` does. `given` holds values for its own placeholders."""
+
+    command: Command
+    name: str
+    given: dict[str, Any] = field(default_factory=dict)
+    takes_qp, yields = True, False
+
+    @property
+    def offered(self) -> list[str]:
+        return [name for name in self.command.placeholders if name in OFFERED]
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        ours = ("problem", "answer", *OFFERED)
+        return tuple(name for name in self.command.placeholders if name not in ours)
+
+    def check(self, parameters: Iterable[str]) -> None:
+        for key in (given := {*parameters, *self.given, *self.command.defaults}):
+            refuse_if_offered(key)
+            if key not in self.parameters:
+                raise unknown(f"parameter of {self.name}", key, self.parameters)
+        for key in set(self.parameters) - given:
+            raise ValueError(f"{self.name} needs a value for its parameter {key!r}")
+
+    def prepare(
+        self, form: FactoredProblem, options: Options, clock: Clock, _: Monitor, /, **given: Any
+    ) -> Call:
+        """It pays for A'A, as a peer does."""
+        layout = least_squares_layout(form, sparse=True, box=False)
+        P, q = clock.charged(layout.quadratic)
+        qp = Statement.quadratic(P, q, float(form.f @ form.f) / 2, layout.rows)
+        return self.prepare_stated(qp, options, clock, _, **given)
+
+    def prepare_stated(
+        self, qp: Statement, options: Options, clock: Clock, _: Monitor, /, **given: Any
+    ) -> Call:
+        qp = replace(qp, rows=qp.rows.uncrossed())
+        scratch = tempfile.TemporaryDirectory(dir=os.environ.get(SCRATCH))
+        files = {
+            role: Path(scratch.name, f"{role}.{getattr(self.command, role)}")
+            for role in ("problem", "answer")
+        }
+        places, seconds = _write(qp, files["problem"]), seconds_left(clock)
+        steps = min(options.max_iterations or MAX_ITERATIONS, LARGEST_COUNT)
+        values = self.command.defaults | self.given | given | files
+        values |= dict(zip(OFFERED, (options.tolerance, f"{seconds:.6g}", steps), strict=True))
+
+        def run() -> tuple[Run, float]:
+            before = clock.seconds
+            return self.command.run(values, seconds), clock.seconds - before
+
+        def read(returned: tuple[Run, float]) -> Result:
+            finished, on_the_clock = returned
+            with scratch:
+                result = _result(finished, seconds, files["answer"], qp, places)
+            clock.correct(result.solve_seconds - on_the_clock)
+            return result
+
+        return Call(run, read)
+
+
+def read_program(path: str) -> UserProgram:
+    return UserProgram(read_command(Path(path)), Path(path).name)
+
+
+def _write(qp: Statement, path: Path) -> Places:
+    (G, lower, upper, *_), n = qp.rows, len(qp.q)
+    if path.suffix == ".qps":
+        return write_qps(qp, path)
+    write_arrays({"P": csc(qp.P), "q": qp.q, "r": qp.r, "A": csc(G), "l": lower, "u": upper}, path)
+    return Places(np.arange(len(lower)), np.zeros(0, np.intp), list(Labels.numbered(n, 0)[0]))
+
+
+def _result(run: Run, allowed: float, file: Path, qp: Statement, places: Places) -> FileResult:
+    """A program may well exit with an error code to say that it has found no optimum."""
+    printed = f"; it printed: {run.output}" if run.output else "; it printed nothing"
+    if run.seconds >= allowed:
+        nothing: Array = np.full(len(qp.q), np.nan)
+        return FileResult(
+            Status.TIME_LIMIT, nothing, None, None, solve_seconds=run.seconds, printed=printed
+        )
+    crash = CrashError(f"crashed: {cause_of_death(run.code)}{printed}")
+    try:
+        if not file.is_file():
+            raise ValueError("it wrote none")
+        answer = read_answer(file, places.variables, [])
+        result = from_file(answer, qp, places.rows, places.bounds)
+    except ValueError as error:
+        raise crash if run.code else MalformedAnswerError(f"no answer: {error}{printed}") from None
+    if run.code < 0 or (run.code and result.status is Status.SOLVED):
+        raise crash
+    result.solve_seconds = (
+        run.seconds if answer.seconds is None else min(answer.seconds, run.seconds)
+    )
+    result.printed = printed
+    return result

@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+import scipy.io
+
+from posipoly.problems.files import read_answer
+
+NAMES, X = ["a", "b c", "x[1,2]"], [1.5, 0, -0.25]
+CLP = """Optimal - objective value 3
+      0 cap          9        0
+      1 a            8        0
+      0 a          1.5        0
+**    2 x[1,2]   -0.25        7
+"""
+HIGHS = "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 3\n"
+
+
+def read(tmp_path, content, name="answer.sol", names=NAMES, notes=None):
+    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_answer(tmp_path / name, names, [] if notes is None else notes)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1.5\n0\n-0.25",
+        "1.5\r\n\r\n0\r\n\u22120.25\r\n".encode("utf-16"),
+        "% from Fortran\n 0.15D+01\n 0.0D+00\n-0.25D+00\n",
+        "x\n1,5\n0\n-0,25\n",
+        "1.5 0 -0.25",
+        "[1.5, 0, -0.25]",
+        "1.5,0,-0.25",
+        "1,5;0;-0,25",
+        ",0\n0,1.5\n1,0.0\n2,-0.25\n",
+        '"","x"\n"1",1.5\n"2",0\n"3",-0.25\n',
+        "# Objective value = 3\nx[1,2] -0.25\na 1.5\nb c 0\n",
+        'name;value;\na;1,5;\n"b c";0;\nx[1,2];-0,25;\n;;\n',
+        "status: Optimal\na = 1.5\nb c = 0\nx[1,2] = -0.25\n",
+        "1.5\ta\n0\tb c\n-0.25\tx[1,2]\n",
+        CLP,
+        f"{HIGHS}# Columns 3\na 1.5\nb_c 0\nx[1,2] -0.25\n# Rows 1\ncap 9\n",
+        f"{HIGHS}# Columns -2 sparse\na 1.5 0\nx[1,2] -0.25 2\n",
+    ],
+)
+def test_text_as_people_and_programs_save_it(tmp_path, content):
+    assert read(tmp_path, content).x.tolist() == X
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        ("1\n2\n", "2 values, but the problem has 3"),
+        ("n/a\n2\n3\n", "2 values.*'n/a' holds no number"),
+        ("1\n2\n3\n4\n", "4 values"),
+        ("1\ntwo\n3\n", "'two' is not a number"),
+        ("a 1\nb c 2\nd 3\n", "unknown variable 'd'"),
+        ("a 1\nb c 2\n", r"lacks 'x\[1,2\]'"),
+        ("a 1\na 1\nb c 2\n", "'a' is given twice"),
+        ("a 1\nb c 2 3\nx[1,2] 4\n", "is not a number"),
+        ("1,234\n5\n2,000\n", "decimals or thousands"),
+        ("0,5\n1,7\n2,9\n", "decimal comma, or a name and a value"),
+        (CLP[:-18], "cut off"),
+        (f"{HIGHS}# Columns 3\na 1.5\n", "cut off after 1 of its 3"),
+        ("Model status\nOptimal\n", "lacks 'a'"),
+    ],
+)
+def test_text_that_has_no_one_meaning_is_refused(tmp_path, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("content", "status"),
+    [
+        ("Infeasible\n", "infeasible"),
+        ("Model status\nUnbounded\n\n# Primal solution values\nNone\n", "unbounded"),
+        (CLP.replace("Optimal", "Stopped on iterations or time"), "iteration_limit"),
+        (CLP.replace("Optimal", "Stopped on difficulties"), "failed"),
+    ],
+)
+def test_statuses(tmp_path, content, status):
+    assert read(tmp_path, content).status == status
+
+
+def test_arrays_in_each_format(tmp_path):
+    fields = {"x": X, "y": [2.0], "status": "Optimal", "iterations": 7.0, "seconds": 0.5, "gap": 0}
+    np.savez(tmp_path / "a.npz", **fields)
+    scipy.io.savemat(tmp_path / "a.mat", {"answer": fields})
+    (tmp_path / "a.json").write_text(str(fields).replace("'", '"'))
+    for suffix in ("npz", "mat", "json"):
+        answer = read_answer(tmp_path / f"a.{suffix}", NAMES, notes := [])
+        assert (answer.x.tolist(), answer.y.tolist()) == (X, [2])
+        assert (answer.status, answer.iterations, answer.seconds) == ("solved", 7, 0.5)
+        assert notes[0].startswith("not used: 'gap'")
+    by_name = '{"x": {"b c": 0, "a": 1.5, "x[1,2]": -0.25}}'
+    for content in (by_name, "[1.5, 0, -0.25]", '{"x": [[1.5], [0], [-0.25]]}'):
+        assert read(tmp_path, content, "a.json").x.tolist() == X
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('{"x": [1, 2', "cut off"),
+        ('{"x": [1, 2]}', "x has 2 values"),
+        ('{"x": [1, 2, "3"]}', "list of numbers"),
+        ('{"x": [1, 2, true]}', "list of numbers"),
+        ('{"x": true}', "list of numbers"),
+        ('{"X": [1, 2, 3]}', "no x, only 'X'"),
+        ('{"x": [1, 2, 3], "x": [1, 2, 3]}', "given twice"),
+        ('{"x": [1, 2, 3], "seconds": -1}', "at least 0"),
+        ('{"x": [1, 2, 3], "iterations": 1.5}', "whole number"),
+        ('{"x": [1, 2, 3], "status": 0}', "unknown status"),
+    ],
+)
+def test_json_that_is_no_answer(tmp_path, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(tmp_path, content, "a.json")
+
+
+@pytest.mark.parametrize("style", ["%.4f", "%.5g", "%.3e"])
+def test_the_rounding_covers_what_printing_has_cut(tmp_path, style):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=200) * 10.0 ** rng.integers(-6, 4, 200)
+    answer = read(tmp_path, "\n".join(style % value for value in x), names=list(map(str, x)))
+    shares = np.abs(answer.x - x) / answer.rounding
+    assert 0.9 < shares.max() <= 1
+    assert np.median(shares) > 0.1

@@ -1,0 +1,143 @@
+import json
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+from posipoly.harness import compare
+from posipoly.problems import QuadraticProgram, get_problem, read_problem
+from posipoly.solvers import solve
+
+SIMPLE = QuadraticProgram([[1]], [-3], [[1]], 0, 2)
+
+
+def described(folder, script, *words, problem="qps", answer="json", more=""):
+    """A TOML file for a shell script, in which $1 is the problem and $2 the answer."""
+    (folder / "mine.sh").write_text(script)
+    command = json.dumps(["sh", "mine.sh", "{problem}", "{answer}", *words])
+    text = f'command = {command}\nproblem = "{problem}"\nanswer = "{answer}"\n{more}'
+    (folder / "mine.toml").write_text(text)
+    return str(folder / "mine.toml")
+
+
+def test_words_are_filled_in_and_meet_no_shell(tmp_path):
+    words = "{tolerance}", "{max_iterations}", "{step}/{other}", "{{kept}} $(true); *"
+    script = 'shift; printf "%s\\n" "$@" > words; echo 2 > "$1"'
+    mine = described(tmp_path, script, *words, answer="txt", more="[parameters]\nother = 5")
+    assert solve(SIMPLE, mine, 1e-4, max_iterations=10**10, step=0.5).coefficients == [2]
+    given = (tmp_path / "words").read_text().splitlines()
+    assert given[1:] == ["0.0001", str(2**31 - 1), "0.5/5", "{kept} $(true); *"]
+    assert not Path(given[0]).parent.exists()
+    with pytest.raises(ValueError, match="needs a value for its parameter 'step'"):
+        solve(SIMPLE, mine)
+    with pytest.raises(ValueError, match=r"unknown parameter of mine\.toml 'stp'"):
+        solve(SIMPLE, mine, step=1, stp=1)
+
+
+@pytest.mark.parametrize(
+    ("claim", "least", "most"),
+    [(', "seconds": 0.001', 0.001, 0.002), ("", 0.2, 30), (', "seconds": 1000', 0.2, 30)],
+)
+def test_a_claimed_time_is_never_more_than_the_wall_time(tmp_path, claim, least, most):
+    mine = described(tmp_path, f"""sleep 0.2; echo '{{"x": [2]{claim}}}' > "$2" """)
+    result = solve(SIMPLE, mine)
+    assert least * 0.999 <= result.seconds < most + 0.05
+    assert result.claims_its_time == bool(claim)
+
+
+FAULTS = {
+    "crash": ("echo last words; kill -SEGV $$", "crashed", "signal 11"),
+    "code": ("""echo last words; echo '[2]' > "$2"; exit 3""", "crashed", "code 3"),
+    "hang": ("echo last words; sleep 60 & echo $! > child; wait", "timed out", "timed out"),
+    "silent": ("echo last words >&2", "malformed", "it wrote none"),
+    "cut": ("""seq 9999; echo last words; printf '{"x": [2' > "$2" """, "malformed", "cut off"),
+    "says": ("""echo last words; echo '{"status": "failed"}' > "$2"; exit 1""", "gave up", "says"),
+}
+
+
+def test_a_fault_is_a_finding_with_the_end_of_the_output(tmp_path, shared_workers):
+    cases = "".join(f"{name}) {script};;\n" for name, (script, *_) in FAULTS.items())
+    mine = described(
+        tmp_path, f'[ -n "$(grep x1 "$1")" ] && exit\ncase $3 in\n{cases}esac', "{fault}"
+    )
+    table = compare(SIMPLE, f"{mine}:fault=[{','.join(FAULTS)}]", time_limit=1)
+    for row, (_, finding, words) in zip(table.to_dict("records"), FAULTS.values(), strict=True):
+        assert (row["finding"], words in row["detail"]) == (finding, True), row["detail"]
+        assert row["detail"].endswith("last words")
+        assert len(row["detail"]) < 400
+    assert has_ended(int((tmp_path / "child").read_text()))
+
+
+def has_ended(pid):
+    for _ in range(100):
+        if not psutil.pid_exists(pid) or psutil.Process(pid).status() == "zombie":
+            return True
+        time.sleep(0.05)
+    return False
+
+
+def test_the_memory_limit_holds_for_an_orphaned_child(tmp_path):
+    hog = f"{sys.executable} -c 'import time; x = b\"x\" * 1_500_000_000; time.sleep(60)'"
+    script = (
+        f'[ -n "$(grep x1 "$1")" ] && exit\necho "$1" > file; ({hog} & echo $! > child); sleep 60'
+    )
+    table = compare(SIMPLE, described(tmp_path, script), time_limit=30, memory_limit=1)
+    assert table["finding"].tolist() == ["out of memory"]
+    assert has_ended(int((tmp_path / "child").read_text()))
+    assert not Path((tmp_path / "file").read_text().strip()).exists()
+
+
+@pytest.mark.parametrize("problem", ["qps", "mat", "npz"])
+def test_each_format_holds_the_problem(tmp_path, problem):
+    given = get_problem("planted-equalities")
+    mine = described(tmp_path, 'cp "$1" .; echo infeasible > "$2"', problem=problem, answer="txt")
+    assert solve(given, mine).status == "infeasible"
+    written = read_problem(tmp_path / f"problem.{problem}")
+    assert solve(written).coefficients == pytest.approx(given.optimum)
+    assert written.objective(given.optimum) == pytest.approx(given.objective(given.optimum))
+
+
+GOOD = 'command = ["true", "{problem}", "{answer}"]\nproblem = "qps"\nanswer = "txt"\n'
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('["true", "{problem}", "{answer}"]', '"true {problem}"', "list of words"),
+        ('"true"', '"./absent"', "no such program"),
+        ('"true"', '"absent-program"', "not on the PATH"),
+        (', "{answer}"', "", "has no {answer}"),
+        ('"qps"', '"lp"', "qps, mat, npz"),
+        ("answer =", "anwser =", "did you mean answer"),
+        ('"txt"', '"txt"\n[parameters]\nrho = 1', "has no {rho}"),
+        ("]", "", "mine.toml: "),
+    ],
+)
+def test_a_bad_description_is_refused_at_once(posipoly, old, new, message):
+    Path("mine.toml").write_text(GOOD.replace(old, new))
+    code, _, err = posipoly("run", "sine-n5", "--solver", "mine.toml")
+    assert (code, message in err) == (2, True), err
+
+
+@pytest.mark.parametrize(
+    ("name", "tool", "timed_by"),
+    [("admm", "cc", "claim"), ("clp", "clp", "process"), ("octave", "octave-cli", "claim")],
+)
+def test_the_examples(name, tool, timed_by, root, tmp_path, shared_workers):
+    if not shutil.which(tool):
+        pytest.skip(f"{tool} is not installed")
+    folder = shutil.copytree(root / "examples" / "programs", tmp_path / "programs")
+    if tool == "cc":
+        subprocess.run(["cc", "-O2", "admm.c", "-o", "admm", "-lm"], cwd=folder, check=True)
+    table = compare(["planted-qp-equalities", "planted-plain"], f"{folder}/{name}.toml", 1e-6)
+    assert table["passed"].all(), table["detail"].tolist()
+    assert set(table["timed_by"]) == {timed_by}
+    if name == "admm":
+        assert (table["dual_error"] < 1e-6).all()
+    if name == "clp":
+        strict = compare("planted-qp-linear", f"{folder}/clp.toml", 1e-11)
+        assert strict["finding"].tolist() == ["too few digits"]
