@@ -1,6 +1,7 @@
 """Benchmarks for asv, in the repository of a solver's author."""
 
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
@@ -84,6 +85,10 @@ def asv_benchmarks(
         vars(getattr(Benchmarks, name)).update(version=version)
     vars(Benchmarks.track_iterations).update(unit="iterations")
     vars(Benchmarks.track_error).update(unit="relative error")
+    # It names a benchmark after its class, so two calls must not give the same name.
+    label = solver if isinstance(solver, str) else getattr(solver, "__name__", "solver")
+    label += "" if tolerance == SUITE_TOLERANCE else f" at {tolerance:g}"
+    Benchmarks.__name__ = re.sub(r"\W+", "_", label)
     return Benchmarks
 
 
