@@ -19,7 +19,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 _PATIENCE = 2.0  # seconds that a process spends in interpreted loops before it compiles them
 _OPERATION = 2e-7  # seconds that the interpreter takes for one pass of an innermost loop
 # With NumPy's scalars, a division by zero or an overflow gives what it gives in compiled code.
-_MATH = SimpleNamespace(sqrt=np.sqrt, hypot=np.hypot, copysign=np.copysign, inf=math.inf)
+_FUNCTIONS = ("sqrt", "hypot", "copysign", "exp", "log")
+_MATH = SimpleNamespace(inf=math.inf, **{name: getattr(np, name) for name in _FUNCTIONS})
 
 
 def _patience() -> float:

@@ -39,6 +39,7 @@ from .labels import Labels
 from .statement import Statement, one_sided_rows, two_sided_rows
 
 DENSE_LIMIT = 5000  # variables of a QP, or in the harness of a sparse problem, for a dense solver
+_SMALL = 2e6  # roughly the flops of factoring A and whitening B
 
 
 class UnsupportedProblemError(ValueError):
@@ -202,7 +203,7 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy makes its own dense arrays."""
-        made = ("_dense_A", "_dense_B", "_factor", "_arrays")
+        made = ("_dense_A", "_dense_B", "_factor", "_arrays", "_small")
         return {name: value for name, value in vars(self).items() if name not in made}
 
     def stated_matrices(self) -> tuple[Matrix, Matrix]:
@@ -249,6 +250,11 @@ class Problem:
 
     def prepare(self) -> None:
         """Form whatever counts as the problem's data, so that no solver's clock pays for it."""
+
+    def is_small(self) -> bool:
+        """Whether Python's overhead and calls to BLAS would outweigh the arithmetic of a solve."""
+        K, N, C = self.shape
+        return K >= N and (4 * K + C) * N * N <= _SMALL and not (self.ridge or self.sparse)
 
     def from_arrays(self) -> Callable[[], "Problem"]:
         """The call with which a user would state this problem, to be timed with a solve."""

@@ -28,7 +28,10 @@ from .constraints import INFINITE, Parts, checked_parts, checked_side, frozen
 from .cvxpy_model import arrays_of
 from .definiteness import is_definite, negative_eigenvalue, unit_diagonal
 from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError, worth_keeping_sparse
+from .small import DEFINITE, SINGULAR, SmallProblem, small_problem
 from .statement import Rows, Statement, two_sided_rows
+
+_SMALL = 4e7  # roughly the flops of factoring P and whitening B, up to which BLAS does not pay
 
 
 class QuadraticProgram(Problem):
@@ -75,6 +78,7 @@ class QuadraticProgram(Problem):
     maximise: bool
     strictly_convex: bool
     ridge = 0.0
+    _small: SmallProblem | None
     _FIXED = (*Problem._FIXED, "f", "b", "ridge", "maximise", "strictly_convex", *"PqrGlu")
 
     def __init__(
@@ -146,7 +150,7 @@ class QuadraticProgram(Problem):
         added = (2 * len(equalities[1]) if equalities else 0) + np.isfinite(bounds or ()).sum()
         rows = int(np.isfinite([self.l, self.u]).sum() + added)
         vars(self).update(_parts=parts, _added_rows=int(added), shape=(n, n, rows))
-        for view in ("_one_sided", "_dense_B"):
+        for view in ("_one_sided", "_dense_B", "_small"):
             vars(self).pop(view, None)
 
     def _parts_with(self, b: Array) -> Parts:
@@ -166,7 +170,28 @@ class QuadraticProgram(Problem):
         return self._one_sided[0]
 
     def prepare(self) -> None:
-        _ = self._one_sided
+        if "_small" not in self.__dict__:
+            _ = self._one_sided
+            vars(self)["_small"] = self._laid_out() if self.is_small() else None
+
+    def is_small(self) -> bool:
+        n, _, C = self.shape
+        return not self.sparse and (n + C) * n * n <= _SMALL
+
+    def small(self) -> SmallProblem | None:
+        """The entries of q may have been edited since the rest was laid out."""
+        self.prepare()
+        return (
+            self._small._replace(linear=-self.q) if self._small and self.maximise else self._small
+        )
+
+    def _laid_out(self) -> SmallProblem:
+        (equalities, bounds), P = self._parts, self._minimised(dense("P", self.P))
+        parts = [(dense("A", self.G), self.l, self.u)]
+        parts += [(dense("E", equalities[0]), equalities[1], equalities[1])] if equalities else []
+        parts += [(np.eye(len(self.q)), *bounds)] if bounds else []
+        kind = DEFINITE if self.strictly_convex else SINGULAR
+        return small_problem(np.ascontiguousarray((P + P.T) / 2), self.q, parts, kind)
 
     def _minimised(self, part: Any) -> Any:
         return -part if self.maximise else part
@@ -250,6 +275,7 @@ class QuadraticProgram(Problem):
         """No peer checks that a QP is convex, so that check is on no clock. Factoring P is."""
         self.prepare()
         fresh = copy(self)
+        fresh.prepare()
         return lambda: fresh
 
     def plain(self) -> Problem:

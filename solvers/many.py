@@ -16,7 +16,7 @@ from ..core import (
     whole_number,
 )
 from ..problems import Problem
-from .auto.dense import batch
+from .auto.dense import CERTIFIED, UNDECIDED, batch
 from .certificate import round_off_level
 from .confinement_warning import warn_if_changed
 from .interface import Hooks, Status
@@ -170,7 +170,7 @@ def _in_compiled_calls(
         F = np.hstack([F, np.zeros((len(F), N))]) if ridge else F
         answers = results.coefficients[rows], report[rows], np.empty(C)
         batch.solve_each(A, F, family.first.B, sides, level, *answers)
-        report[rows, 0] = np.where(np.isfinite(sides).all(axis=1), report[rows, 0], batch.UNDECIDED)
+        report[rows, 0] = np.where(np.isfinite(sides).all(axis=1), report[rows, 0], UNDECIDED)
 
     if size >= M:
         solve_block(0)
@@ -178,7 +178,7 @@ def _in_compiled_calls(
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(solve_block, range(0, M, size)))
     results.iterations[:] = report[:, 1]
-    return np.flatnonzero(report[:, 0] != batch.CERTIFIED)
+    return np.flatnonzero(report[:, 0] != CERTIFIED)
 
 
 def _one_by_one(family: _Family, rows: Array, tolerance: float, results: ManyResults) -> None:

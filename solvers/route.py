@@ -26,6 +26,7 @@ from ..problems import (
 )
 from ..problems.canonical import FactoredProblem
 from .auto.dense import auto, batch
+from .auto.dense import steps as compiled_steps
 from .interface import Call, Clock, Hooks, Monitor, Options, Result, Status, stopwatch
 from .loading import load_loops, load_sparse
 from .registry import SOLVERS, Solver
@@ -42,8 +43,6 @@ from .transforms import (
     whitened,
     with_conflicts_settled,
 )
-
-_SMALL = 2e6  # roughly the flops of factoring A and whitening B
 
 
 def is_qp(problem: Problem) -> bool:
@@ -76,13 +75,12 @@ def as_qp(problem: Problem, clock: Clock | None = None) -> Statement | None:
 
 
 def solve_if_small(problem: Problem, tolerance: float, time_limit: float | None) -> Result | None:
-    """`auto`'s answer, where Python's overhead and calls to BLAS would outweigh the arithmetic."""
-    K, N, C = problem.shape
-    if N > K or (4 * K + C) * N * N > _SMALL or problem.ridge or not factors_first(problem):
-        return None
-    if time_limit is not None:
+    """`auto`'s answer from one compiled call, if that can certify one."""
+    if time_limit is not None and problem.is_small():
         load_loops(time_limit)
-    return batch.solve_one(*problem.dense_arrays(), tolerance)
+    if isinstance(problem, QuadraticProgram):
+        return (small := problem.small()) and compiled_steps.solve_once(small, tolerance)
+    return batch.solve_one(*problem.dense_arrays(), tolerance) if problem.is_small() else None
 
 
 def require_a_fair_size(problem: Problem, solver: Solver, parameters: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """Linear algebra for compiled code to call."""
 
+from .cholesky import cholesky, forward_substitute
 from .householder import PADDING, estimate_condition, householder, reflect, small_qr
 from .vectors import (
     add_magnitudes,

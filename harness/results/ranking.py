@@ -29,7 +29,9 @@ def _times(rows: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def false_claims(rows: "pd.DataFrame", status: str) -> "pd.Series":
-    return (rows["status"] == status) & ~rows["passed"] & (rows["finding"] != "unjudged")
+    """It is none to give up on a timed repeat, or to print a right answer with too few digits."""
+    excused = rows["finding"].isin(["unjudged", "gave up", "timed out", "too few digits"])
+    return (rows["status"] == status) & ~rows["passed"] & ~excused
 
 
 def performance_ratios(rows: "pd.DataFrame") -> dict[str, Array]:

@@ -23,7 +23,7 @@ _FLOOR, _CEILING = 1e-16, 1e3
 _PAGE, _COLUMN, _LETTERS_PER_INCH = 9.0, 3.4, 14.5  # the first two are widths, in inches
 _FEW_GUESTS = 4
 _GUIDE: Any = {"color": "#888888", "linestyle": ":", "linewidth": 0.9}
-_WORST = "larger of error and violation"
+_WORST = "error or violation"
 _AXIS_LABELS = {"iterations": "steps", "seconds": "time (s)", "negative_percent": "negative (%)"}
 
 

@@ -84,9 +84,9 @@ def as_latex(table: pd.DataFrame) -> str:
             for name, *figures in rows
         ]
         lines += [
-            r"\begin{table}[htbp]\centering\small\setlength{\tabcolsep}{3pt}",
+            r"\begin{table}[htbp]\centering\small\setlength{\tabcolsep}{4pt}",
             rf"\caption{{{latex(caption)}}}\label{{tab:standings-{level(tolerance)}}}\smallskip",
-            r"\begin{tabular}{@{}p{0.38\columnwidth}rrrr@{}}\hline",
+            r"\begin{tabular}{@{}p{0.34\columnwidth}rrrr@{}}\hline",
             " & ".join(HEADER) + r" \\ \hline",
             *(rf"\raggedright {row} \\" for row in body),
             r"\hline\end{tabular}",

@@ -1,5 +1,6 @@
 """Is this an optimum, a Farkas vector or a ray? Our solvers ask before they say so."""
 
+from .dense import kkt_error
 from .factored import (
     ENTRYWISE,
     ROUND_OFF,

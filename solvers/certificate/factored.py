@@ -144,6 +144,7 @@ def residuals(form: FactoredProblem, c: Array, multipliers: Array) -> Residuals:
     return Residuals(feasibility, complementarity, stationarity, slack, gradient, binding)
 
 
+@compiled(kind="inner")
 def round_off_level(tolerance: float) -> float:
     """Up to which the residuals alone certify. Four digits are left for the rows' condition."""
     return min(ROUND_OFF, tolerance, max(1e-4 * tolerance, 8 * EPS))

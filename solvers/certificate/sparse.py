@@ -12,7 +12,7 @@ from .factored import ROUND_OFF, objective_size
 from .kkt_system import KKTSystem
 from .proofs import PROOF_LEVEL, without_noise
 
-_SUSPECT = 1e5  # times the data: an x or a y so large may be due to their round-off
+SUSPECT = 1e5  # times the data: an x or a y so large may be due to their round-off
 _CANCELLATION = 1e6  # by which the gradient's terms may exceed q and Px, and still excuse anything
 
 
@@ -102,10 +102,10 @@ def rests_on_cancellation(system: KKTSystem, z: Array) -> bool:
     x = np.append(z[:n], np.zeros(len(z) - n))
     widest = sides[np.isfinite(sides)].max(initial=0.0)
     gradient = max(np.abs(system.q).max(), np.abs((system.K @ x)[:n]).max())
-    far = 0 < _SUSPECT * widest < (system.sizes @ np.abs(x))[n:].max(initial=0.0)
+    far = 0 < SUSPECT * widest < (system.sizes @ np.abs(x))[n:].max(initial=0.0)
     terms = (system.sizes @ np.abs(z))[:n]
     lost = (system.q != 0) & (np.abs(system.q) < ROUND_OFF * terms)
-    return bool(far or lost.any() or 0 < _SUSPECT * gradient < terms.max())
+    return bool(far or lost.any() or 0 < SUSPECT * gradient < terms.max())
 
 
 def only_just_certified(system: KKTSystem, z: Array) -> bool:

@@ -1,4 +1,5 @@
 """`auto` on a factored problem: active sets, block pivots and interior points, by its shape."""
 
-from . import batch
+from . import batch, steps
 from .strategy import auto
+from .workspace import CERTIFIED, UNDECIDED

@@ -46,23 +46,40 @@ class State(NamedTuple):
     violations: Array  # of every row, when all were last priced
 
 
-@compiled(kind="allocating")
-def new_state(n: int, max_rows: int) -> State:
+@compiled(kind="inner")
+def state_size(n: int, max_rows: int) -> int:
     room = min(max_rows, n)
+    return (room + 2) * (n + room) + 3 * (room + 1) + 2 * max_rows + 1 + room + _WORKING_SET
+
+
+@compiled(kind="allocating")
+def state_in(memory: Array, n: int, max_rows: int) -> State:
+    """Its arrays are views of this block, which has at least `state_size` entries."""
+    room = min(max_rows, n)
+    first, second = (room + 2) * n, (room + 2) * (n + room)
+    third = second + 3 * (room + 1)
+    by_n, by_room = (
+        memory[:first].reshape(room + 2, n),
+        memory[first:second].reshape(room + 2, room),
+    )
+    longer, whole = (
+        memory[second:third].reshape(3, room + 1),
+        memory[third + max_rows :].view(np.int64),
+    )
     return State(
-        v=np.empty(n),
-        size=np.empty(1, np.int64),
-        active=np.empty(room, np.int64),
-        u=np.empty(room + 1),
-        Q=np.empty((room, n)),
-        R=np.empty((room, room)),
-        role=np.empty(max_rows, np.int64),
-        z=np.empty(n),
-        r=np.empty(room + 1),
-        d=np.empty(room + 1),
-        rotations=np.empty((2, room)),
-        working_set=np.empty(min(n + 4, _WORKING_SET), np.int64),
-        violations=np.empty(max_rows),
+        v=by_n[room],
+        size=whole[:1],
+        active=whole[1 : 1 + room],
+        u=longer[0],
+        Q=by_n[:room],
+        R=by_room[:room],
+        role=whole[1 + room : 1 + room + max_rows],
+        z=by_n[room + 1],
+        r=longer[1],
+        d=longer[2],
+        rotations=by_room[room:],
+        working_set=whole[1 + room + max_rows :][: min(n + 4, _WORKING_SET)],
+        violations=memory[third : third + max_rows],
     )
 
 
@@ -115,9 +132,13 @@ def _price_all_rows(
     """
     (C, n), violations, chosen = W.shape, s.violations, s.working_set
     if len(columns):
-        for i in range(C):
-            violations[i] = b[i]
-        subtract_rows(violations[:C], s.v, columns, n)
+        m = columns.shape[1]
+        fill(violations, 0.0)
+        subtract_rows(violations[:m], s.v, columns, n)
+        for i in range(m, C):
+            violations[i] = b[i] - violations[i - m]
+        for i in range(m):
+            violations[i] += b[i]
     else:
         for i in range(C):
             violations[i] = b[i] - dot(W[i], s.v, n)
@@ -221,11 +242,8 @@ def _enforce(
 
 
 @compiled(kind="inner")
-def _recompute(s: State, W: Array, b: Array, g: Array) -> None:
-    """v = g + Q'd and the multipliers from the factors alone, free of the drift of many updates.
-
-    Rows are dropped until no multiplier is negative.
-    """
+def project(s: State, W: Array, b: Array, g: Array) -> None:
+    """v = g + Q'd on the active rows' planes, free of the drift of many updates."""
     n, q, change = len(g), s.size[0], s.r
     assign(s.v, g)
     fill(s.d, 0.0)
@@ -236,6 +254,13 @@ def _recompute(s: State, W: Array, b: Array, g: Array) -> None:
         for j in range(q):
             add_multiple(s.v, change[j], s.Q[j], n)
             s.d[j] += change[j]
+
+
+@compiled(kind="inner")
+def resume_at(s: State, W: Array, b: Array, g: Array) -> None:
+    """v and the multipliers from the factors alone. Rows leave until no multiplier is negative."""
+    project(s, W, b, g)
+    n, q = len(g), s.size[0]
     while q:
         back_substitute(s.R, q, s.d, s.u)
         k = _integer(0)
@@ -272,16 +297,18 @@ def is_noise(v: Array, g: Array, b: Array) -> bool:
 @compiled(work=lambda s, W, *_: 3 * len(s.Q) * (s.Q.size + 10 * len(W)))
 def iterate(
     s: State, W: Array, columns: Array, b: Array, g: Array, tolerance: float, noise: float,
-    budget: int, multipliers: Array,
+    budget: int, recomputed: bool, multipliers: Array,
 ) -> tuple[int, int]:  # fmt: skip
     """Alternate steps 1 and 2, about `budget` times. Returns the outcome and the steps taken.
 
-    `columns` is W', or empty. With it, short rows are priced in loops that are long.
+    `columns` is W', or empty. With it, short rows are priced in loops that are long. It may end
+    early, if the remaining rows are the negatives of the first ones. `recomputed` says that v has
+    not been updated since it was formed from the factors.
 
     On its way from g, v gathers round-off of g's size, so smaller violations are left at first.
     If the recomputed v is far smaller than g, the method goes on with violations of v's own size.
     """
-    steps, count, recomputed, far = 0, _integer(0), s.size[0] == 0, False
+    steps, count, far = 0, _integer(0), False
     outcome, allowed, enough = _RUNNING, 0.0, 0.0
     while outcome == _RUNNING and steps < budget:
         p, violation = _most_violated(s, W, b, count, max(enough, allowed))
@@ -294,7 +321,7 @@ def iterate(
                 if recomputed or far:
                     outcome = OPTIMAL
                 else:
-                    _recompute(s, W, b, g)
+                    resume_at(s, W, b, g)
                 recomputed = True
                 continue
             violation = s.violations[p]
@@ -317,7 +344,7 @@ def _activate(s: State, W: Array, b: Array, g: Array, rows: Array) -> None:
         length = orthogonalise(s.Q, s.size[0], W[p], s.d, s.z)
         if length > _INDEPENDENT:
             _add_constraint(s, p, 0.0, length)
-    _recompute(s, W, b, g)
+    resume_at(s, W, b, g)
 
 
 def _activate_many(s: State, W: Array, rows: Array) -> bool:
@@ -337,7 +364,8 @@ class ActiveSet:
     """
 
     def __init__(self, g: Array, max_rows: int, condition: float) -> None:
-        self.g, self.state, self.steps = g, new_state(len(g), max_rows), 0
+        memory = np.empty(state_size(len(g), max_rows))
+        self.g, self.state, self.steps = g, state_in(memory, len(g), max_rows), 0
         self.noise = dependence_level(condition, len(g))
         self.state.v[:], self.state.role[:], self.state.size[0] = g, _FREE, 0
 
@@ -359,9 +387,8 @@ class ActiveSet:
         while status is None:
             tolerance = FEASIBILITY_TOLERANCE * 10.0 ** ((self.steps - first) // long_run)
             budget = min(between_clocks, long_run, max_steps - self.steps)
-            outcome, taken = iterate(
-                self.state, W, W[:0], b, self.g, tolerance, self.noise, budget, multipliers
-            )
+            terms = tolerance, self.noise, budget, not self.state.size[0]
+            outcome, taken = iterate(self.state, W, W[:0], b, self.g, *terms, multipliers)
             self.steps += taken
             if outcome != _RUNNING:
                 status = Status.SOLVED if outcome == OPTIMAL else Status.INFEASIBLE

@@ -23,5 +23,12 @@ class Settings:
     # Rows that join the pool in one round, at least. Fewer would not fill a call to BLAS.
     pool_growth: int = 384
 
+    # The proximal term of a small singular QP, beside P's diagonal. It is about the share of the
+    # error that a round leaves, and the inverse of the factor's squared condition number.
+    proximal_weight: float = 1e-7
+    # Its rounds, and the refinements after each. Most problems need one and three.
+    rounds: int = 8
+    refinements: int = 8
+
 
 SETTINGS = Settings()

@@ -1,0 +1,50 @@
+"""A small problem as plain arrays, laid out for a compiled solve."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core import Array
+
+LEAST_SQUARES, DEFINITE, SINGULAR = range(3)
+
+
+class SmallProblem(NamedTuple):
+    """Minimise |Mx - linear|² / 2, or for a QP x'Mx / 2 + linear'x, subject to Bx >= b.
+
+    After B's first `distinct` rows come the negatives of the first ones, in order. So a row with
+    two sides is whitened and priced once. `sides` has all the lower sides, and then all the upper
+    ones. For each row of B, `index[0]` is the place of its side there, and `index[1]` is its number
+    among the problem's own one-sided rows.
+    """
+
+    M: Array
+    linear: Array
+    B: Array
+    sides: Array
+    index: Array
+    distinct: int
+    kind: int
+
+
+def small_problem(
+    M: Array, linear: Array, parts: list[tuple[Array, Array, Array]], kind: int
+) -> SmallProblem:
+    """Each part of the rows is a matrix, with its lower and its upper sides."""
+    G, lower, upper = (np.concatenate(each) for each in zip(*parts, strict=True))
+    sides, ends = np.append(lower, upper), np.cumsum([0, *(len(part[1]) for part in parts)])
+    # A problem numbers the finite lower sides of a part, then its finite upper ones, and so on.
+    stacked = np.concatenate(
+        [np.arange(a, b) + shift for a, b in pairwise(ends) for shift in (0, len(G))]
+    )
+    numbers = np.zeros(len(sides), np.int64)
+    numbers[stacked] = np.cumsum(np.isfinite(sides[stacked])) - 1
+    below, above = np.isfinite(lower), np.isfinite(upper)
+    both, only_lower, only_upper = map(
+        np.flatnonzero, (below & above, below > above, above > below)
+    )
+    places = np.concatenate([both, only_lower, len(G) + only_upper, len(G) + both])
+    B = np.concatenate([G[both], G[only_lower], -G[only_upper], -G[both]])
+    index = np.array([places, numbers[places]])
+    return SmallProblem(M, linear, B, sides, index, len(places) - len(both), kind)

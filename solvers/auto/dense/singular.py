@@ -1,0 +1,84 @@
+"""A small singular QP by the proximal-point method, in compiled code.
+
+Each round adds a faint term that holds x near the last answer, and so is strictly convex. The
+rounds share their factors and pass on their active rows. After each, iterative refinement on
+those rows removes the term's effect, and the certificate says whether they were the right ones.
+"""
+
+import math
+
+import numpy as np
+
+from ....core import Array, compiled
+from ....core.loops import add_multiple, assign, dot, fill, forward_substitute
+from ...certificate import kkt_error, meet_bounds
+from .factors import back_substitute
+from .goldfarb_idnani import OPTIMAL, project
+from .settings import SETTINGS
+from .workspace import CERTIFIED, UNDECIDED, Workspace, nearest_point
+
+_WEIGHT, _ROUNDS, _REFINEMENTS = SETTINGS.proximal_weight, SETTINGS.rounds, SETTINGS.refinements
+
+
+@compiled(kind="inner")
+def proximal_weights(P: Array, q: Array, B: Array, b: Array, weights: Array) -> None:
+    """A variable with no curvature of its own gets the gradient's size over that of x."""
+    n, logarithms, count, curvature = len(q), 0.0, 0, 0.0
+    for i in range(len(b)):
+        length = math.sqrt(dot(B[i], B[i], n))
+        if b[i] and length:
+            logarithms, count = logarithms + math.log(abs(b[i]) / length), count + 1
+    for j in range(n):
+        curvature += P[j, j] / n
+    curvature += math.sqrt(dot(q, q, n) / n) / math.exp(logarithms / max(count, 1))
+    for j in range(n):
+        weights[j] = _WEIGHT * (P[j, j] or curvature or 1.0)
+
+
+@compiled(kind="inner")
+def _refine(w: Workspace, gradient: Array, x: Array) -> None:
+    """One Newton step on the active rows, from the residuals of x and the multipliers."""
+    s, n, move = w.state, len(x), w.vectors[2]
+    for j in range(n):
+        gradient[j] = -gradient[j]
+    for i in range(len(w.slack)):
+        w.slack[i] *= -w.factors[i]
+    forward_substitute(w.L, gradient)
+    project(s, w.W, w.slack, gradient)
+    back_substitute(s.R, s.size[0], s.d, s.u)
+    back_substitute(w.L, n, s.v, move)
+    add_multiple(x, 1.0, move, n)
+    for j in range(s.size[0]):
+        i = s.active[j]
+        w.multipliers[i] = max(w.multipliers[i] + s.u[j] * w.factors[i], 0.0)
+
+
+@compiled(kind="inner")
+def solve_singular(
+    w: Workspace, P: Array, q: Array, B: Array, tolerance: float, warm: bool, x: Array
+) -> tuple[int, int]:
+    """As `solve_least_squares`. It leaves a problem that has no optimum undecided."""
+    gradient, terms, weights, centre = w.vectors[0], w.vectors[1], w.vectors[4], w.vectors[5]
+    steps = 0
+    if not warm:
+        fill(centre, 0.0)
+    for round_ in range(_ROUNDS):
+        for j in range(len(x)):
+            w.g[j] = weights[j] * centre[j] - q[j]
+        forward_substitute(w.L, w.g)
+        outcome, taken = nearest_point(w, w.b, warm or round_ > 0, centre)
+        steps, last = steps + taken, np.inf
+        if outcome != OPTIMAL:
+            break
+        assign(x, centre)
+        for k in range(_REFINEMENTS):
+            meet_bounds(B, w.b, w.multipliers, x)
+            error = kkt_error(P, q, B, w.b, x, w.multipliers, tolerance, gradient, w.slack, terms)
+            if error <= 1:
+                return CERTIFIED, steps
+            size = dot(gradient, gradient, len(x))
+            if k > 2 and not size < last:
+                break
+            last = size
+            _refine(w, gradient, x)
+    return UNDECIDED, steps

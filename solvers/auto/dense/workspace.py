@@ -1,0 +1,181 @@
+"""The arrays of a compiled solve, which all lie in one block of memory, and its two stages.
+
+The first stage whitens the rows, which depends on the matrices alone. The second solves for one
+pair of vectors. The method and the certificate are those of the other routes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core import SAFE, Array, compiled
+from ....core.loops import PADDING, assign, dot, fill, forward_substitute, subtract_rows
+from ...certificate import ENTRYWISE, measure_residuals, meet_bounds
+from .factors import back_substitute
+from .goldfarb_idnani import (
+    FEASIBILITY_TOLERANCE,
+    INFEASIBLE,
+    OPTIMAL,
+    State,
+    dependence_level,
+    is_noise,
+    iterate,
+    patience,
+    resume_at,
+    start_at,
+    state_in,
+    state_size,
+)
+
+UNDECIDED, CERTIFIED, CONFLICT = range(3)  # a conflict is for its Farkas vector to prove
+
+
+class Workspace(NamedTuple):
+    """For n variables and C rows, of which m are distinct; see `SmallProblem`."""
+
+    state: State
+    L: Array  # R', where R'R = A'A
+    lengths: Array  # of A's columns
+    condition: Array  # one number
+    given: Array  # the distinct rows of B, by columns
+    columns: Array  # and those of W = BR⁻¹, so that pricing runs on long vectors
+    W: Array  # with unit rows,
+    factors: Array  # which these have made so
+    g: Array
+    b: Array
+    unit_b: Array
+    multipliers: Array
+    slack: Array
+    binding: Array
+    vectors: Array  # six of n entries, for whoever needs them
+    square: Array  # n x n, likewise
+    reflections: Array  # of A's QR factorisation, with a row to spare
+
+
+@compiled(kind="inner")
+def workspace_size(K: int, n: int, m: int, C: int) -> int:
+    own = n * (2 * n + 2 * m + C + 8) + 6 * C + 1 + (n + 1) * (K + -K % PADDING)
+    return own + state_size(n, C)
+
+
+@compiled(kind="allocating")
+def workspace_in(memory: Array, K: int, n: int, m: int, C: int) -> Workspace:
+    """K is the number of A's rows, or 0 for a QP."""
+    height, end = K + -K % PADDING, n * (2 * n + 2 * m + C + 8)
+    by_n, by_C = memory[:end], memory[end : end + 6 * C].reshape(6, C)
+    rest, matrices = memory[end + 6 * C + 1 :], by_n.reshape(-1, n)
+    transposed = by_n[n * (2 * n + C + 8) :].reshape(2, n, m)
+    return Workspace(
+        state_in(rest[(n + 1) * height :], n, C),
+        L=matrices[:n],
+        square=matrices[n : 2 * n],
+        W=matrices[2 * n : 2 * n + C],
+        lengths=matrices[2 * n + C],
+        g=matrices[2 * n + C + 1],
+        vectors=matrices[2 * n + C + 2 : 2 * n + C + 8],
+        given=transposed[0],
+        columns=transposed[1],
+        condition=memory[end + 6 * C : end + 6 * C + 1],
+        factors=by_C[0],
+        b=by_C[1],
+        unit_b=by_C[2],
+        multipliers=by_C[3],
+        slack=by_C[4],
+        binding=by_C[5].view(np.bool_)[:C],
+        reflections=rest[: (n + 1) * height].reshape(n + 1, height),
+    )
+
+
+@compiled(kind="inner")
+def whiten_rows(w: Workspace, B: Array) -> bool:
+    """Returns whether no column of A, and no row of B, has a square that overflows or vanishes."""
+    L, given, columns, factors, W = w.L, w.given, w.columns, w.factors, w.W
+    (n, m), safe = given.shape, True
+    for i in range(m):
+        factors[i] = 0.0
+        for j in range(n):
+            given[j, i] = B[i, j]
+    for j in range(n):
+        column, pivot = columns[j], 1 / L[j, j]
+        assign(column, given[j])
+        subtract_rows(column, L[j], columns, j)
+        for i in range(m):
+            column[i] *= pivot
+            factors[i] += column[i] * column[i]
+    for i in range(m):
+        factors[i] = 1 / math.sqrt(factors[i])
+    for i in range(m):
+        if not 1 / SAFE < factors[i] < SAFE:
+            factors[i] = 1.0
+            for j in range(n):
+                safe &= given[j, i] == 0
+    for j in range(n):
+        safe &= 1 / SAFE < w.lengths[j] < SAFE
+        column = columns[j]
+        for i in range(m):
+            column[i] *= factors[i]
+        assign(W[:m, j], column)
+    for i in range(m, len(B)):
+        factors[i] = factors[i - m]
+        for j in range(n):
+            W[i, j] = -W[i - m, j]
+    return safe
+
+
+@compiled(kind="inner")
+def nearest_point(w: Workspace, b: Array, warm: bool, x: Array) -> tuple[int, int]:
+    """The method's outcome and its steps. If `warm`, it starts from its last active rows."""
+    (C, n), s, unit_b, factors, multipliers = w.W.shape, w.state, w.unit_b, w.factors, w.multipliers
+    for i in range(C):
+        unit_b[i] = b[i] * factors[i]
+    if warm:
+        resume_at(s, w.W, unit_b, w.g)
+    else:
+        start_at(s, w.g)
+    noise, budget = dependence_level(w.condition[0], n), patience(min(C, n))
+    outcome, steps = iterate(
+        s, w.W, w.columns, unit_b, w.g, FEASIBILITY_TOLERANCE, noise, budget, True, multipliers
+    )
+    for i in range(C):
+        multipliers[i] *= factors[i]
+    back_substitute(w.L, n, s.v, x)
+    return outcome, steps
+
+
+@compiled(kind="inner")
+def _is_zero(f: Array, c: Array) -> bool:
+    zero = True
+    for i in range(len(f)):
+        zero &= f[i] == 0 and c[min(i, len(c) - 1)] == 0
+    return zero
+
+
+@compiled(kind="inner")
+def solve_least_squares(
+    w: Workspace, A: Array, f: Array, B: Array, b: Array, level: float, warm: bool, c: Array
+) -> tuple[int, int]:
+    """Given g. Returns what is known of c and of the workspace's multipliers, and the steps."""
+    outcome, steps = nearest_point(w, b, warm, c)
+    if outcome != OPTIMAL:
+        return CONFLICT if outcome == INFEASIBLE else UNDECIDED, steps
+    (n, m), slack, gradient = w.given.shape, w.slack, w.vectors[0]
+    if is_noise(w.state.v, w.g, w.unit_b):
+        fill(c, 0.0)
+    meet_bounds(B, b, w.multipliers, c)
+    fill(slack, 0.0)
+    subtract_rows(slack[:m], c, w.given, n)
+    for i in range(m, len(b)):
+        slack[i] = slack[i - m] - b[i]
+    for i in range(m):
+        slack[i] = -slack[i] - b[i]
+    feasibility, complementarity, in_c, terms, row_wise = measure_residuals(
+        A, f, B, b, w.lengths, w.condition[0], c, w.multipliers, slack, gradient, w.binding,
+        w.vectors[1:3],
+    )  # fmt: skip
+    forward_substitute(w.L, gradient)
+    at_round_off = feasibility <= level and complementarity <= level and in_c <= level
+    at_round_off = at_round_off and ENTRYWISE * row_wise <= level / 2
+    at_round_off = at_round_off and math.sqrt(dot(gradient, gradient, n)) <= level * terms
+    certified = at_round_off and (1 / SAFE < terms < SAFE or _is_zero(f, c))
+    return CERTIFIED if certified else UNDECIDED, steps
