@@ -4,17 +4,34 @@ from argparse import Namespace
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from ..harness import SECONDS, SMALL_CASES, TOLERANCE, curves_table, open_solvers, results_table
+from ..harness import (
+    SECONDS,
+    SMALL_CASES,
+    TOLERANCE,
+    curves_table,
+    open_sequences,
+    open_solvers,
+    results_table,
+)
 from ..harness.results import CANNOT_TAKE, LEVELS, Row, duration, split_spec, varied, write_csv
 from ..harness.workers import Limits
 from ..solvers import SOLVERS
-from .display import check_writable, figure, printable, show_table
-from .sweeps import for_curves, readable_problems, report_refusals, run_sweep, tally, write_results
+from .display import check_writable, figure, printable, show_table, warnings_as_notes
+from .sweeps import (
+    for_curves,
+    readable_problems,
+    report_refusals,
+    run_sweep,
+    show_standings,
+    tally,
+    write_results,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_PROBLEMS = (*SMALL_CASES, "gaussian-2d", "gaussian-10d-n3")
+_DEFAULT_SEQUENCES = ("masses", "moving-sine")
 _UNFINISHED = ("timed out", "gave up", CANNOT_TAKE)
 _REMARKS = (
     ("stopped_by", "harness", "The harness stopped these at the tolerance"),
@@ -32,12 +49,19 @@ def run_command(arguments: Namespace) -> int:
     )
     for path in outputs:
         check_writable(path, *arguments.problems, *(solver.source for solver in solvers))
-    problems, refusals = readable_problems(arguments.problems or DEFAULT_PROBLEMS)
+    problems, sequences, refusals = [], [], []
+    if arguments.sequence:
+        if arguments.curves:
+            raise ValueError("--curves follows single solves, and cannot go with --sequence")
+        with warnings_as_notes():
+            sequences = open_sequences(arguments.problems or _DEFAULT_SEQUENCES)
+    else:
+        problems, refusals = readable_problems(arguments.problems or DEFAULT_PROBLEMS)
     tolerances = arguments.tolerance or [TOLERANCE]
     drawn = for_curves(problems) if arguments.html else []
     sweep, every = run_sweep(
         arguments,
-        problems,
+        problems or sequences,
         solvers,
         [*tolerances, *LEVELS] if arguments.html and len(tolerances) == 1 else tolerances,
         SECONDS if arguments.problems else 1.0,
@@ -68,14 +92,21 @@ def _faults(rows: list[Row]) -> list[Row]:
 
 def _show_rows(rows: list[Row], limits: Limits) -> None:
     """Those at one tolerance. A program that has not finished shows what it printed."""
-    for _, group in groupby(rows, lambda row: row["problem"]):
-        _show_problem(list(group))
-    _show_exponents(results_table(rows))
+    if "sequence" in rows[0]:
+        show_standings(results_table(rows))
+    else:
+        for _, group in groupby(rows, lambda row: row["problem"]):
+            _show_problem(list(group))
+        _show_exponents(results_table(rows))
     unfinished = [
         row for row in rows if row["finding"] in _UNFINISHED and row["timed_by"] != "clock"
     ]
-    for row in _faults(rows) + unfinished:
-        print(printable(f"{row['solver']} on {row['problem']}: {row['detail']}"))
+    alike = groupby(
+        _faults(rows) + unfinished, lambda row: (row["solver"], row.get("sequence", row["problem"]))
+    )
+    for first, *others in (group for _, group in alike):
+        more = f" (and on {len(others)} later steps)" if others else ""
+        print(printable(f"{first['solver']} on {first['problem']}{more}: {first['detail']}"))
     _note_refusals_and_starts(rows)
     for column, value, remark in _REMARKS:
         if solvers := dict.fromkeys(

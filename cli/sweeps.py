@@ -1,7 +1,7 @@
 """What the commands that judge solvers share: a sweep from the flags, and their tables."""
 
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,7 +47,7 @@ def for_curves(problems: list[Problem]) -> list[Problem]:
 
 def run_sweep(
     arguments: Namespace,
-    problems: list[Problem],
+    problems: Sequence[Any],
     solvers: list[SolverSpec],
     tolerances: Iterable[float],
     default_seconds: float,
@@ -73,11 +73,11 @@ def write_results(table: "pd.DataFrame", path: Path) -> None:
 
 
 def show_standings(table: "pd.DataFrame") -> None:
-    from ..reports.ranking import HEADER, blocks
+    from ..reports.ranking import blocks
 
     notes = {}
     for block in blocks(table):
-        show_table([name.lower() for name in HEADER], block.rows, block.title)
+        show_table([name.lower() for name in block.header], block.rows, block.title)
         notes |= {mark.symbol: mark.text for mark in block.notes}
     for symbol, text in notes.items():
         print(printable(f"{symbol} {text}"))

@@ -37,6 +37,7 @@ from .sparse import (
     read_only,
     real_matrix,
     row_of_each_entry,
+    same_matrix,
     stack_rows,
     unit_rows,
 )

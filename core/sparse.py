@@ -79,6 +79,15 @@ def unit_rows(places: Array, columns: int) -> Matrix:
     return csr_array((np.ones(count), places, np.arange(count + 1)), shape=(count, columns))
 
 
+def same_matrix(a: Matrix, b: Matrix) -> bool:
+    """However each is stored."""
+    if a is b or a.shape != b.shape:
+        return a is b
+    return (
+        not (by_rows(a) != by_rows(b)).nnz if is_sparse(a) or is_sparse(b) else np.array_equal(a, b)
+    )
+
+
 def entry_count(matrix: Matrix) -> int:
     return int(matrix.nnz if is_sparse(matrix) else np.count_nonzero(matrix))
 

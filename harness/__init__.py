@@ -11,6 +11,7 @@ from .inputs import open_problems as open_problems
 from .inputs import open_solvers as open_solvers
 from .judging import NoGroundTruthError, ground_truth
 from .results import load_results
+from .sequences import open_sequences as open_sequences
 from .sweep import Progress as Progress
 from .sweep import Sweep as Sweep
 from .sweep import Validation as Validation

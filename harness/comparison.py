@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 from ..core import available_cores, positive_number, usable_memory, whole_number
 from ..problems import Problem
 from .inputs import GivenProblem, GivenSolver, open_problems, open_solvers
-from .judging import CURVE_COLUMNS
+from .judging import CURVE_COLUMNS, ProblemSequence
 from .results import Row, Store, as_table, with_parameters
+from .sequences import open_sequences
 from .sweep import Sweep, Validation
 from .workers import Limits, SolverSpec
 
@@ -19,7 +20,7 @@ TOLERANCE, SECONDS = 1e-9, 60.0
 
 
 def planned_sweep(
-    problems: Sequence[Problem],
+    problems: Sequence[Problem | ProblemSequence],
     solvers: Sequence[SolverSpec],
     tolerances: Iterable[float],
     time_limit: float,
@@ -62,6 +63,8 @@ def compare(
     solvers: GivenSolver | Iterable[GivenSolver],
     tolerance: float | Iterable[float] = TOLERANCE,
     time_limit: float = SECONDS,
+    *,
+    sequence: bool = False,
     **options: Any,
 ) -> "pd.DataFrame":
     """Judge and time each solver on each problem, as `posipoly run` does.
@@ -75,6 +78,9 @@ def compare(
         The relative error and violation up to which an answer passes.
     time_limit : float
         Seconds for each run.
+    sequence : bool
+        Take the problems in order as one sequence, with warm starts. The table then has the
+        columns `sequence`, `step`, `start`, `cold_seconds` and `cold_iterations`.
     **options
         The command's flags: `max_iterations`, `memory_limit` (in GB), `threads`, `jobs`,
         `scheduler`, `store`, `fresh` and `as_given`.
@@ -90,7 +96,7 @@ def compare(
     >>> compare("sine-n5", ["auto", "daqp"])["passed"].tolist()
     [True, True]
     """
-    opened = open_problems(problems), open_solvers(solvers)
+    opened = (open_sequences if sequence else open_problems)(problems), open_solvers(solvers)
     several = isinstance(tolerance, Iterable) and not isinstance(tolerance, str)
     tolerances: Any = tolerance if several else [tolerance]
     return results_table(planned_sweep(*opened, tolerances, time_limit, **options).run())

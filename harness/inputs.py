@@ -32,7 +32,7 @@ def open_problems(
     """
     unique: dict[tuple[str, str], tuple[Problem, GivenProblem]] = {}
     for item in [given] if isinstance(given, str | os.PathLike | Problem) else given:
-        for problem in _opened(item, refusals):
+        for problem in opened(item, refusals):
             unique.setdefault((problem.name, problem.fingerprint()), (problem, item))
     if not unique:
         raise ValueError("\n".join(refusals) if refusals else "no problem is named")
@@ -43,7 +43,7 @@ def open_problems(
     return [problem for problem, _ in unique.values()]
 
 
-def _opened(item: GivenProblem, refusals: list[str] | None) -> list[Problem]:
+def opened(item: GivenProblem, refusals: list[str] | None) -> list[Problem]:
     if isinstance(item, Problem):
         return [copy(item)]
     if not isinstance(item, str | os.PathLike):
@@ -51,7 +51,7 @@ def _opened(item: GivenProblem, refusals: list[str] | None) -> list[Problem]:
     spec = os.fspath(item)
     if Path(spec).is_dir() and spec not in PROBLEMS:
         refused = [] if refusals is None else refusals
-        found = [problem for file in problem_files(spec) for problem in _opened(file, refused)]
+        found = [problem for file in problem_files(spec) for problem in opened(file, refused)]
         for refusal in refused if refusals is None else ():  # one file must not bar its folder
             warnings.warn(f"left out: {refusal}", FileNote, stacklevel=4)
         return found

@@ -10,12 +10,13 @@ from threadpoolctl import ThreadpoolController
 from ..core import relative_tolerance, whole_number
 from ..problems import Problem
 from ..solvers import NO_ITERATION_LIMIT
-from .judging import CURVE_COLUMNS, Judge
+from .judging import CURVE_COLUMNS, Judge, ProblemSequence, SequenceJudge, Truth
 from .results import Record, Row, Store, digest, flattened
 from .tasks import Planner, Task
 from .workers import Cluster, Job, Limits, Local, SolverSpec, Traits, portable
 
 Progress = Callable[[int, int, str], None]  # done, total, what is in hand
+AnyJudge = Judge | SequenceJudge
 _ACCIDENTS = ("crashed", "raised", "out of memory")  # their cause may lie outside the solver
 
 
@@ -37,7 +38,7 @@ class Sweep:
     of a `validation` go to `verdicts`.
     """
 
-    problems: Sequence[Problem]
+    problems: Sequence[Problem | ProblemSequence]
     specs: Sequence[SolverSpec]
     tolerances: tuple[float, ...]
     limits: Limits
@@ -120,7 +121,7 @@ class Sweep:
         for environment in {digest(each): each for each in executor.environments()}.values():
             for task in tasks:
                 record = self.store.get(self._key(task, environment))
-                if record is None or record["rows"][0]["finding"] in _ACCIDENTS:
+                if record is None or any(row["finding"] in _ACCIDENTS for row in record["rows"]):
                     continue
                 lasting = task.spec.lasting and not self.fresh
                 if lasting or record["provenance"].get("run") == token:
@@ -143,27 +144,41 @@ class Sweep:
             self._records[task] = self.store.put(key, rows, facts, outcome.curve)
         self._tell("done")
 
-    def _jobs(self, tasks: list[Task]) -> Iterator[tuple[tuple[Task, Judge], Job]]:
+    def _jobs(self, tasks: list[Task]) -> Iterator[tuple[tuple[Task, AnyJudge], Job]]:
         judge = None
         for task in tasks:
             if judge is None or judge.problem is not task.problem:
                 self._tell(f"{task.problem.name}: ground truth")
-                judge = Judge(task.problem)
+                judge = (
+                    SequenceJudge(task.problem)
+                    if isinstance(task.problem, ProblemSequence)
+                    else Judge(task.problem)
+                )
             self._tell(f"{task.problem.name}: {task.spec.name}")
-            known = judge.truth is not None and judge.truth.has_optimum
-            target = judge.truth if _watched(task, judge) and known else None
-            problem, tolerance = portable(task.problem), min(task.tolerances)
-            job = Job(task.spec, problem, tolerance, self.limits, target, task.rescale)
-            yield (task, judge), job
+            yield (task, judge), self._job(task, judge)
+
+    def _job(self, task: Task, judge: AnyJudge) -> Job:
+        terms = min(task.tolerances), self.limits
+        if isinstance(judge, Judge):
+            return Job(
+                task.spec, portable(judge.problem), *terms, _target(task, judge), task.rescale
+            )
+        steps = [(each.problem.vectors(), _target(task, each)) for each in judge.judges]
+        return Job(task.spec, portable(judge.problem.steps[0]), *terms, None, task.rescale, steps)
 
 
-def _rescaled(task: Task, traits: Traits, judge: Judge) -> bool:
+def _target(task: Task, judge: Judge) -> Truth | None:
+    known = judge.truth is not None and judge.truth.has_optimum
+    return judge.truth if _watched(task, judge) and known else None
+
+
+def _rescaled(task: Task, traits: Traits, judge: AnyJudge) -> bool:
     """A solver that takes a problem as it was stated gets it in its own units."""
     as_stated = traits.takes_stated and not judge.view.factored
     return task.rescale and not task.spec.ours and not as_stated
 
 
-def _watched(task: Task, judge: Judge) -> bool:
+def _watched(task: Task, judge: AnyJudge) -> bool:
     """A round must be ended by the solver itself, which the paper's methods can do."""
     return task.watched and not (task.spec.built_in and judge.view.in_rounds)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ..problems import Problem
+from .judging import ProblemSequence
 from .workers import SolverSpec, Traits
 
 CURVE_TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11)  # for a solver that cannot yield
@@ -10,7 +11,7 @@ CURVE_TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11)  # for a solver that ca
 
 @dataclass(frozen=True)
 class Task:
-    problem: Problem
+    problem: Problem | ProblemSequence
     spec: SolverSpec
     tolerances: tuple[float, ...]  # judged at all of these; the solver is asked for the least
     watched: bool = False  # the harness stops it at that tolerance, and records its curve
@@ -23,20 +24,24 @@ class Planner:
     tolerances: tuple[float, ...]
     rescale: bool
 
-    def _task(self, problem: Problem, spec: SolverSpec, *tolerances: float) -> Task:
+    def _task(
+        self, problem: Problem | ProblemSequence, spec: SolverSpec, *tolerances: float
+    ) -> Task:
         """If a generator takes part, every iteration is stopped as it has to be: by the harness."""
         generators = any(t.stepwise and not c.built_in for c, t in self.traits.items())
         watched = generators and self.traits[spec].stepwise
+        # In a sequence, a method of ours needs its own certified multipliers for the next step.
+        watched &= not (spec.built_in and isinstance(problem, ProblemSequence))
         return Task(problem, spec, tolerances, watched, self.rescale or spec.built_in)
 
-    def table(self, problem: Problem, spec: SolverSpec) -> list[Task]:
+    def table(self, problem: Problem | ProblemSequence, spec: SolverSpec) -> list[Task]:
         """A solver that neither takes a tolerance nor shows its steps has one answer for all."""
         traits = self.traits[spec]
         if traits.takes_tolerance or traits.stepwise:
             return [self._task(problem, spec, tolerance) for tolerance in self.tolerances]
         return [self._task(problem, spec, *self.tolerances)]
 
-    def curve(self, problem: Problem, spec: SolverSpec) -> list[Task]:
+    def curve(self, problem: Problem | ProblemSequence, spec: SolverSpec) -> list[Task]:
         traits, least = self.traits[spec], min(self.tolerances)
         if traits.stepwise:
             return [replace(self._task(problem, spec, least), watched=True)]
@@ -45,5 +50,7 @@ class Planner:
         series = {*self.tolerances, *(t for t in CURVE_TOLERANCES if t > least)}
         return [self._task(problem, spec, t) for t in sorted(series, reverse=True)]
 
-    def verdict(self, problem: Problem, spec: SolverSpec, tolerance: float) -> Task:
+    def verdict(
+        self, problem: Problem | ProblemSequence, spec: SolverSpec, tolerance: float
+    ) -> Task:
         return replace(self._task(problem, spec, tolerance), rescale=spec.built_in)

@@ -1,6 +1,6 @@
 """Constrained least squares and convex QPs: their types, the registry and the files."""
 
-from . import polynomial, planted, sparse  # noqa: I001  (they register problems, in this order)
+from . import polynomial, planted, sparse, sequences  # noqa: I001  (they register problems, in this order)
 from .files import read_problem, write_problem
 from .definiteness import is_definite, unit_diagonal
 from .labels import Labels

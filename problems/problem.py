@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable
 from copy import copy
 from functools import cached_property, partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from ..core import (
     real_matrix,
     real_number,
     require_memory,
+    same_matrix,
     scaled_row_norms,
     truth_value,
 )
@@ -36,10 +37,10 @@ from .constraints import (
     with_sides,
 )
 from .labels import Labels
+from .small import LEAST_SQUARES, SmallProblem, small_problem
 from .statement import Statement, one_sided_rows, two_sided_rows
 
 DENSE_LIMIT = 5000  # variables of a QP, or in the harness of a sparse problem, for a dense solver
-_SMALL = 2e6  # roughly the flops of factoring A and whitening B
 
 
 class UnsupportedProblemError(ValueError):
@@ -251,10 +252,61 @@ class Problem:
     def prepare(self) -> None:
         """Form whatever counts as the problem's data, so that no solver's clock pays for it."""
 
-    def is_small(self) -> bool:
-        """Whether Python's overhead and calls to BLAS would outweigh the arithmetic of a solve."""
+    def compiled_flops(self) -> float:
+        """Of factoring A and whitening B in a compiled solve, or infinity if none can take it."""
         K, N, C = self.shape
-        return K >= N and (4 * K + C) * N * N <= _SMALL and not (self.ridge or self.sparse)
+        return (
+            np.inf
+            if self.sparse or (K < N and not self.ridge)
+            else (4 * K + C + 4 * N * bool(self.ridge)) * N * N
+        )
+
+    def laid_out(self) -> SmallProblem:
+        A, f, N = self.A, self.f, self.shape[1]
+        if self.ridge:
+            A, f = np.vstack([A, np.sqrt(self.ridge) * np.eye(N)]), np.append(f, np.zeros(N))
+        return small_problem(A, f, [(self.B, self.b, np.full(len(self.b), np.inf))], LEAST_SQUARES)
+
+    def slots(self, small: SmallProblem) -> dict[str, Array]:
+        """The views of its arrays that hold `vectors`, as they are."""
+        return {"f": small.linear[: self.shape[0]], "b": small.sides[: self.shape[2]]}
+
+    def vectors(self) -> dict[str, Array]:
+        """Those that may change from one step of a sequence to the next."""
+        return {"f": self.f, "b": self.b}
+
+    def with_vectors(self, vectors: dict[str, Any]) -> "Problem":
+        """With checked copies of these in place of its own. The matrices are shared."""
+        other = self._twin()
+        if not self.sparse:  # its rows no longer need to pair up as equalities
+            vars(other).update(_parts=(None, None), _added_rows=0)
+        other.f, other.b = vectors["f"], vectors["b"]
+        vars(other).update(f=other.f.copy(), b=other.b.copy())
+        return other
+
+    def _twin(self) -> Self:
+        """Unlike a copy, it shares what has been formed of the matrices."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def _structure(self) -> dict[str, Any]:
+        """All but its vectors, by the names that a message uses."""
+        A, B = self.stated_matrices()
+        return {"A": A, "B": B, "its ridge": self.ridge, "confine": self.confine is False}
+
+    def difference(self, other: "Problem") -> str:
+        """The first part, other than a vector, in which they differ; or nothing."""
+        ours, theirs = self._structure(), other._structure()
+        if ours.keys() != theirs.keys():
+            return "its kind"
+        same = {
+            name: same_matrix(part, theirs[name])
+            if hasattr(part, "shape")
+            else part == theirs[name]
+            for name, part in ours.items()
+        }
+        return next((name for name in same if not same[name]), "")
 
     def from_arrays(self) -> Callable[[], "Problem"]:
         """The call with which a user would state this problem, to be timed with a solve."""

@@ -24,7 +24,7 @@ from ..core import (
     truth_value,
 )
 from .canonical import FactoredProblem
-from .constraints import INFINITE, Parts, checked_parts, checked_side, frozen
+from .constraints import INFINITE, Parts, checked_bounds, checked_parts, checked_side, frozen
 from .cvxpy_model import arrays_of
 from .definiteness import is_definite, negative_eigenvalue, unit_diagonal
 from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError, worth_keeping_sparse
@@ -172,26 +172,78 @@ class QuadraticProgram(Problem):
     def prepare(self) -> None:
         if "_small" not in self.__dict__:
             _ = self._one_sided
-            vars(self)["_small"] = self._laid_out() if self.is_small() else None
+            vars(self)["_small"] = self.laid_out() if self.compiled_flops() <= _SMALL else None
 
-    def is_small(self) -> bool:
+    def compiled_flops(self) -> float:
         n, _, C = self.shape
-        return not self.sparse and (n + C) * n * n <= _SMALL
+        return np.inf if self.sparse else (n + C) * n * n
 
     def small(self) -> SmallProblem | None:
-        """The entries of q may have been edited since the rest was laid out."""
+        """For a single solve. The entries of q may have been edited since it was laid out."""
         self.prepare()
         return (
             self._small._replace(linear=-self.q) if self._small and self.maximise else self._small
         )
 
-    def _laid_out(self) -> SmallProblem:
+    def laid_out(self) -> SmallProblem:
         (equalities, bounds), P = self._parts, self._minimised(dense("P", self.P))
         parts = [(dense("A", self.G), self.l, self.u)]
         parts += [(dense("E", equalities[0]), equalities[1], equalities[1])] if equalities else []
         parts += [(np.eye(len(self.q)), *bounds)] if bounds else []
-        kind = DEFINITE if self.strictly_convex else SINGULAR
-        return small_problem(np.ascontiguousarray((P + P.T) / 2), self.q, parts, kind)
+        P, kind = (
+            np.ascontiguousarray((P + P.T) / 2),
+            DEFINITE if self.strictly_convex else SINGULAR,
+        )
+        return small_problem(P, self._minimised(self.q), parts, kind)
+
+    def slots(self, small: SmallProblem) -> dict[str, Array]:
+        """That of e has two rows, for the lower and the upper sides. A negated q has none."""
+        names, sides = self.vectors(), small.sides.reshape(2, -1)
+        own, e, bounds = np.split(sides, np.cumsum([len(self.l), len(names.get("e", ()))]), axis=1)
+        slots = {
+            "q": small.linear,
+            "l": own[0],
+            "u": own[1],
+            "e": e,
+            "lb": bounds[0],
+            "ub": bounds[1],
+        }
+        return {name: slots[name] for name in names if name != "q" or not self.maximise}
+
+    def vectors(self) -> dict[str, Array]:
+        equalities, bounds = self._parts
+        vectors = {"q": self.q, "l": self.l, "u": self.u} | (
+            {"e": equalities[1]} if equalities else {}
+        )
+        return vectors | ({"lb": bounds[0], "ub": bounds[1]} if bounds else {})
+
+    def with_vectors(self, vectors: dict[str, Any]) -> Problem:
+        other, (equalities, bounds), n = self._twin(), self._parts, len(self.q)
+        sides = {name: checked_side(name, vectors[name], len(self.l)) for name in "lu"}
+        vars(other).update(sides, q=_same_length("q", vectors["q"], n))
+        equalities = equalities and (
+            equalities[0],
+            frozen(_same_length("e", vectors["e"], len(equalities[1]))),
+        )
+        bounds = bounds and checked_bounds((vectors["lb"], vectors["ub"]), n, INFINITE)
+        other._set_parts((equalities, bounds))
+        ours, theirs = self._sides(), other._sides()
+        if "_one_sided" in vars(self) and np.array_equal(np.isfinite(ours), np.isfinite(theirs)):
+            vars(other)["_one_sided"] = self._B, theirs[np.isfinite(theirs)]
+            vars(other).update({key: vars(self)[key] for key in vars(self).keys() & {"_dense_B"}})
+        return other
+
+    def _sides(self) -> Array:
+        """b, with -infinity for each side that is absent."""
+        equalities, bounds = self._parts
+        pairs = [(self.l, self.u), (equalities[1],) * 2 if equalities else (), bounds or ()]
+        return np.concatenate([side for pair in pairs if pair for side in (pair[0], -pair[1])])
+
+    def _structure(self) -> dict[str, Any]:
+        equalities, bounds = self._parts
+        E = equalities[0] if equalities else np.zeros((0, len(self.q)))
+        facts = {"its sense": self.maximise, "whether it has bounds": bounds is None}
+        return {"P": self.P, "A": self.G, "its equalities' matrix": E} | facts
 
     def _minimised(self, part: Any) -> Any:
         return -part if self.maximise else part
@@ -301,6 +353,13 @@ class QuadraticProgram(Problem):
     def _content(self) -> tuple[Matrix, ...]:
         """Stored results report the objective, so its constant and its sense count too."""
         return by_rows(self.P), self.q, self._B, self.b, np.array([self.r, self.maximise])
+
+
+def _same_length(name: str, value: Any, length: int) -> Array:
+    vector = real_array(name, value, 1)
+    if len(vector) != length:
+        raise ValueError(f"{name} must keep its {length} entries, but has {len(vector)}")
+    return vector.copy()
 
 
 def _convexity(P: Matrix, negated: bool) -> bool:

@@ -14,6 +14,7 @@ class Entry:
     build: Callable[..., Problem]
     description: str = ""
     origin: str = "plug-in"
+    steps: int = 0  # of a sequence, whose `build` then takes the number of one as `step`
 
 
 PROBLEMS: Registry[Entry] = Registry("problem", "posipoly.problems", Entry)

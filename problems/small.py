@@ -15,7 +15,7 @@ class SmallProblem(NamedTuple):
 
     After B's first `distinct` rows come the negatives of the first ones, in order. So a row with
     two sides is whitened and priced once. `sides` has all the lower sides, and then all the upper
-    ones. For each row of B, `index[0]` is the place of its side there, and `index[1]` is its number
+    ones. For each row of B, `order[0]` is the place of its side there, and `order[1]` is its number
     among the problem's own one-sided rows.
     """
 
@@ -23,9 +23,15 @@ class SmallProblem(NamedTuple):
     linear: Array
     B: Array
     sides: Array
-    index: Array
+    order: Array
     distinct: int
     kind: int
+
+    def inequalities(self) -> tuple[Array, Array]:
+        """B and b, in the problem's own order."""
+        places, rows = self.order[0], np.argsort(self.order[1])
+        b = np.where(places < len(self.sides) // 2, 1.0, -1.0) * self.sides[places]
+        return self.B[rows], b[rows]
 
 
 def small_problem(
@@ -46,5 +52,5 @@ def small_problem(
     )
     places = np.concatenate([both, only_lower, len(G) + only_upper, len(G) + both])
     B = np.concatenate([G[both], G[only_lower], -G[only_upper], -G[both]])
-    index = np.array([places, numbers[places]])
-    return SmallProblem(M, linear, B, sides, index, len(places) - len(both), kind)
+    order = np.array([places, numbers[places]])
+    return SmallProblem(M, linear, B, sides, order, len(places) - len(both), kind)

@@ -18,6 +18,7 @@ from .interface import (
 )
 from .many import solve_many
 from .paper import trajectory
+from .prepare import PreparedSolver, prepare
 from .registry import SOLVERS, find_solver, parse_solver, register_solver, solver_names
 from .route import as_qp, factors_first, is_qp, solve_factored
 from .solve import prepare_solve, solve
@@ -27,6 +28,7 @@ __all__ = [
     "ConfinementWarning",
     "Result",
     "Status",
+    "prepare",
     "register_solver",
     "solve",
     "solve_many",

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from ..core import COMPILER, blas_libraries
-from ..problems import Problem, QuadraticProgram
-from .auto.dense import auto, batch, steps
+from ..problems import Problem
+from .auto.dense import Steps, auto, batch, solve_once
 from .interface import Clock, Options
 from .paper import call_screening_loops
 
@@ -30,7 +30,8 @@ def load_sparse() -> None:
 def _call_every_loop() -> None:
     load_packages(())
     batch.solve_one(*_TINY, 1e-9)
-    steps.solve_once(QuadraticProgram(np.eye(2), np.ones(2)).small(), 1e-9)  # type: ignore[arg-type]
+    solve_once(Problem(*_TINY).laid_out(), 1e-9)
+    Steps(Problem(*_TINY).laid_out(), 1e-9)
     form = Problem(*_TINY).canonical()
     auto(form, Options(1e-9, warm_start=np.ones(2)), Clock())
     call_screening_loops()

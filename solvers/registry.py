@@ -13,7 +13,7 @@ from . import peers
 from .auto.dense import auto
 from .interface import Call, Clock, Options, Result
 from .paper import Method, drive_factored, drive_stated, methods
-from .user import UserFunction, UserProgram, read_program
+from .user import UserClass, UserFunction, UserProgram, is_solver_class, read_program
 
 _QPSOLVERS = "qpsolvers:"
 
@@ -73,7 +73,8 @@ def _auto_on_statement(statement: Statement, options: Options, clock: Clock) -> 
 def function_solver(function: Callable[..., Any] | UserProgram, description: str = "") -> Solver:
     if not (callable(function) or isinstance(function, UserProgram)):
         raise ValueError(f"a solver is a name or a function (A, f, B, b) -> c, not {function!r}")
-    user = function if isinstance(function, UserProgram) else UserFunction(function)
+    kind = UserClass if is_solver_class(function) else UserFunction
+    user = function if isinstance(function, UserProgram) else kind(function)
     return Solver(
         user.prepare,
         description,

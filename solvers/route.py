@@ -25,8 +25,7 @@ from ..problems import (
     unit_diagonal,
 )
 from ..problems.canonical import FactoredProblem
-from .auto.dense import auto, batch
-from .auto.dense import steps as compiled_steps
+from .auto.dense import Steps, auto, batch, solve_once
 from .interface import Call, Clock, Hooks, Monitor, Options, Result, Status, stopwatch
 from .loading import load_loops, load_sparse
 from .registry import SOLVERS, Solver
@@ -43,6 +42,9 @@ from .transforms import (
     whitened,
     with_conflicts_settled,
 )
+
+_SMALL = 2e6  # flops of least squares up to which Python and calls to BLAS outweigh the arithmetic
+_SMALL_SEQUENCE = 5e8  # and of any sequence, which spends them only once
 
 
 def is_qp(problem: Problem) -> bool:
@@ -76,11 +78,26 @@ def as_qp(problem: Problem, clock: Clock | None = None) -> Statement | None:
 
 def solve_if_small(problem: Problem, tolerance: float, time_limit: float | None) -> Result | None:
     """`auto`'s answer from one compiled call, if that can certify one."""
-    if time_limit is not None and problem.is_small():
-        load_loops(time_limit)
     if isinstance(problem, QuadraticProgram):
-        return (small := problem.small()) and compiled_steps.solve_once(small, tolerance)
-    return batch.solve_one(*problem.dense_arrays(), tolerance) if problem.is_small() else None
+        if (small := problem.small()) is not None and time_limit is not None:
+            load_loops(time_limit)
+        return small and solve_once(small, tolerance)
+    if problem.compiled_flops() > _SMALL or problem.ridge:
+        return None
+    if time_limit is not None:
+        load_loops(time_limit)
+    return batch.solve_one(*problem.dense_arrays(), tolerance)
+
+
+def compiled_steps(problem: Problem, tolerance: float, clock: Clock) -> Steps | None:
+    """`auto`'s factored workspace for a sequence, if a compiled call can take its steps."""
+    if problem.compiled_flops() > _SMALL_SEQUENCE:
+        return None
+    load_loops(clock.limit)
+    small = problem.laid_out()
+    with clock.running():
+        steps = Steps(small, tolerance)
+    return steps if steps.suited else None
 
 
 def require_a_fair_size(problem: Problem, solver: Solver, parameters: dict[str, Any]) -> None:
@@ -129,7 +146,8 @@ class Route:
         if not solver.outside:
             with self.clock.paused():
                 load_sparse()
-        if (qp := as_qp(problem, self.clock if solver.outside else None)) is None:
+        first = partial(as_qp, problem, self.clock if solver.outside else None)
+        if (qp := options.once("qp", first, lambda qp: qp and self._renewed(qp, problem))) is None:
             return None
         if solver.peer is not None:
             layout = solver.peer.stated_layout(qp, problem.sparse, parameters)
@@ -137,14 +155,33 @@ class Route:
         monitor = self._watched(monitor, None)
         return solver.prepare_stated(qp, options, self.clock, monitor, **parameters)
 
+    def _renewed(self, qp: Statement, problem: Problem) -> Statement:
+        """With the vectors of a later step. Sparse least squares keeps its A'A."""
+        stated = problem.statement()
+        q = (
+            stated.q - self.clock.charged(lambda: stated.f @ stated.A)
+            if len(stated.f)
+            else stated.q
+        )
+        return replace(qp, q=q, r=stated.r + float(stated.f @ stated.f) / 2, rows=stated.rows)
+
     def _factored(self, problem: Problem, options: Options, monitor: Monitor) -> Call:
         solver, clock = self.solver, self.clock
         with clock.paused():
             load_loops(clock.limit)
-        form, factoring = stopwatch(problem.canonical, warm=solver.outside)
+
+        def renewed(form: FactoredProblem) -> FactoredProblem:
+            return (
+                form.with_vectors(problem.f, problem.b) if form.is_reusable else problem.canonical()
+            )
+
+        factor = partial(options.once, "form", problem.canonical, renewed)
+        is_first_step = options.memory is not None and "form" not in options.memory
+        form, factoring = stopwatch(factor, warm=solver.outside and not is_first_step)
         self.form = form
         if solver.peer is not None:
-            self.parameters = self.parameters | {"form": solver.peer.layout(form, self.parameters)}
+            layout = solver.peer.layout(form, self.parameters, options.memory is not None)
+            self.parameters = self.parameters | {"form": layout}
         if not solver.outside:
             clock.end_setup()
         elif form.reduced or self._whitens(form):

@@ -104,14 +104,14 @@ def solve(
         if result is not None and tried <= allowed:
             result.solve_seconds = tried
             return result if result.status is Status.SOLVED else explained(result, problem.b)
-    entry, parameters = _solver(solver, parameters)
-    options = _options(entry, tolerance, max_iterations, stop, warm_start, len(problem.b))
+    entry, parameters = checked_solver(solver, parameters)
+    options = checked_options(entry, tolerance, max_iterations, stop, warm_start, len(problem.b))
     if callback is not None and not (entry.stepwise or callable(entry.function)):
         raise ValueError(NO_CALLBACK)
     clock = Clock(allowed, referee and referee.countdown)
     clock.charge(tried)
     route = Route(entry, parameters, clock, referee or Hooks())
-    result = _timed_call(problem, route, options, Monitor(callback)).result()
+    result = timed_call(problem, route, options, Monitor(callback)).result()
     finished = result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
     if finished and referee is None and route.form is not None:
         warn_if_changed(problem, route.form, allowed, by_auto=result if solver == "auto" else None)
@@ -130,13 +130,13 @@ def prepare_solve(
 
     An outside solver starts from arrays, so ours do too: making a Problem of them is timed.
     """
-    entry, parameters = _solver(solver, {})
+    entry, parameters = checked_solver(solver, {})
     problem.prepare()
     require_a_fair_size(problem, entry, parameters)
     if entry.outside:
-        options = _options(entry, tolerance, max_iterations, "certificate", None, 0)
+        options = checked_options(entry, tolerance, max_iterations, "certificate", None, 0)
         route = Route(entry, parameters, Clock(time_limit, hooks.countdown), hooks)
-        return _timed_call(problem, route, options, Monitor())
+        return timed_call(problem, route, options, Monitor())
     from_arrays = problem.from_arrays()
 
     def run() -> Result:
@@ -152,8 +152,20 @@ def prepare_solve(
     return Call(run)
 
 
-def _timed_call(problem: Problem, route: Route, options: Options, monitor: Monitor) -> Call:
-    entry, prepare = route.solver, partial(route.prepare, problem, options, monitor)
+def timed_call(
+    problem: Problem,
+    route: Route,
+    options: Options,
+    monitor: Monitor,
+    instead: Callable[[], Any] | None = None,
+) -> Call:
+    """Once the route is prepared, `instead` may run in place of the solver."""
+    entry = route.solver
+
+    def prepare() -> Call:
+        call = route.prepare(problem, options, monitor)
+        return call if instead is None else Call(instead)
+
     load_packages(entry.packages)
     own_threads = entry.function is not None  # a user's function sees to them itself
     threads = nullcontext() if own_threads else limit_threads_unless(problem.least_flops())
@@ -171,7 +183,7 @@ def _timed_call(problem: Problem, route: Route, options: Options, monitor: Monit
     return call.then(lambda result: explained(result, problem.b))
 
 
-def _solver(
+def checked_solver(
     solver: str | Callable[..., Any], parameters: dict[str, Any]
 ) -> tuple[Solver, dict[str, Any]]:
     if isinstance(solver, str) and solver in SOLVERS and not parameters:
@@ -179,7 +191,7 @@ def _solver(
     return find_solver(solver, parameters)
 
 
-def _options(
+def checked_options(
     entry: Solver,
     tolerance: float,
     max_iterations: int | None,

@@ -58,6 +58,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
         metavar="NAME,NAME",
         help="FILE.py:FUNCTION or FILE.toml too; with parameters, as in osqp:rho=1; default: all",
     )
+    add("--sequence", action="store_true", help="take the problems in order, with warm starts")
     add("--as-given", action="store_true", help="do not rescale the data for your own functions")
     add("--out", type=Path, metavar="CSV", help=_TABLE)
     add("--curves", type=Path, metavar="CSV", help="also write error against steps and time")

@@ -3,5 +3,6 @@
 from .curves import CURVE_COLUMNS, Curve, StoppingRule, retimed
 from .ground_truth import ground_truth
 from .reference import make_reference
+from .sequence import ProblemSequence, SequenceJudge
 from .truth import NoGroundTruthError, Truth
 from .verdict import Judge, Outcome, failed_run

@@ -46,6 +46,9 @@ class Outcome:
     repeated: list[Result] = field(default_factory=list)
     curve: Curve | None = None
     provenance: dict[str, Any] | None = None
+    steps: list["Outcome"] = field(default_factory=list)  # of a sequence, each with these two:
+    start: str = ""  # how the solver has begun it,
+    cold: Result | None = None  # and the same problem solved by itself
 
 
 def failed_run(kind: str, detail: str, seconds: float = math.nan) -> Outcome:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NUMBERS = ("iterations", "error", "violation", "negative_percent", "time_limit", *"KNC")
+_OF_STEPS = ("step", "setup_seconds", "solve_seconds", "cold_seconds")
 _RESIDUALS = ("primal_residual", "dual_residual", "duality_gap")
 _TEXTS = ("finding", "detail", "found_by", "started_from", "stopped_by", "timed_by", "date")
 _OF_CURVES = ("step", "seconds", "error", "violation", "tolerance")
@@ -77,9 +78,10 @@ def _with_numbers(table: "pd.DataFrame", columns: Sequence[str]) -> "pd.DataFram
 def _typed(table: "pd.DataFrame", path: Path) -> "pd.DataFrame":
     if table.empty or "status" not in table:
         raise ValueError(f"{path} is not a results table: it has no rows, or no column status")
-    columns = [*KEYS, "status", "passed", "seconds", *_NUMBERS, *_RESIDUALS]
+    columns = [*KEYS, "status", "passed", "seconds", *_NUMBERS, *_RESIDUALS, *_OF_STEPS]
+    columns += ["sequence", "start"]
     table = table.reindex(columns=[*columns, *_TEXTS, *MACHINE, *RELEASE], fill_value="")
-    return _with_numbers(table, _NUMBERS + _RESIDUALS)
+    return _with_numbers(table, _NUMBERS + _RESIDUALS + _OF_STEPS)
 
 
 def _told_apart(tables: dict[Path, "pd.DataFrame"], warnings: list[str]) -> "pd.DataFrame":

@@ -111,7 +111,9 @@ def as_table(rows: list[Row]) -> "pd.DataFrame":
     import pandas as pd
 
     table = pd.DataFrame(rows)
-    return table.astype({"iterations": "Int64"}) if "iterations" in table else table
+    return table.astype(
+        {name: "Int64" for name in ("iterations", "cold_iterations") if name in table}
+    )
 
 
 def load_results(folder: str | os.PathLike[str] | None = None) -> "pd.DataFrame":

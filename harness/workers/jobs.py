@@ -1,9 +1,10 @@
 """What a worker is asked to do, and what it says of a solver that it has loaded."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...core import available_cores, positive_number, usable_memory, whole_number
+from ...core import Array, available_cores, positive_number, usable_memory, whole_number
 from ...problems import Problem
 from ..judging import Truth
 from .solver_specs import SolverSpec
@@ -39,6 +40,7 @@ class Job:
     limits: Limits
     truth: Truth | None = None
     rescale: bool = True
+    steps: Sequence[tuple[dict[str, Array], Truth | None]] = ()  # of a sequence: vectors and truth
 
 
 class Traits(NamedTuple):

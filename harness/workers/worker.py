@@ -35,6 +35,7 @@ from ..results import CANNOT_TAKE, provenance
 from .alarm import OFF_CLOCK_SECONDS, Alarm
 from .copies import Perturbation
 from .jobs import Job, Limits, Traits
+from .sequence_runs import SequenceRuns
 from .solver_specs import BadParameterError, SolverSpec
 from .solver_state import SolverState
 
@@ -53,6 +54,18 @@ def _describe(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     place = f" (at {Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {str(error)[:500]}{place}"
+
+
+def _failure(error: BaseException, seconds: float = math.nan) -> Outcome:
+    if isinstance(error, MalformedAnswerError | CrashError):
+        return failed_run(
+            "crashed" if isinstance(error, CrashError) else "malformed", str(error), seconds
+        )
+    if isinstance(error, UnsupportedProblemError | TooLargeError):
+        return failed_run(CANNOT_TAKE, f"cannot take this problem: {error}")
+    if isinstance(error, MemoryError):
+        return failed_run("out of memory", f"ran out of memory: {error}")
+    return failed_run("raised", f"raised {_describe(error)}", seconds)
 
 
 class _Run(NamedTuple):
@@ -120,17 +133,13 @@ class _Worker:
         started = time.perf_counter()
         try:
             job.problem.prepare()
-            outcome = self._timed(job, grace)
-        except (MalformedAnswerError, CrashError) as error:
-            kind = "crashed" if isinstance(error, CrashError) else "malformed"
-            outcome = failed_run(kind, str(error), time.perf_counter() - started)
-        except (UnsupportedProblemError, TooLargeError) as error:
-            outcome = failed_run(CANNOT_TAKE, f"cannot take this problem: {error}")
-        except MemoryError as error:
-            outcome = failed_run("out of memory", f"ran out of memory: {error}")
+            if job.steps:
+                terms = self.solvers[job.spec], partial(self._countdown, grace), self._forget
+                outcome = SequenceRuns(job, *terms, _failure, self.rng).outcome()
+            else:
+                outcome = self._timed(job, grace)
         except BaseException as error:
-            detail = f"raised {_describe(error)}"
-            outcome = failed_run("raised", detail, time.perf_counter() - started)
+            outcome = _failure(error, time.perf_counter() - started)
         outcome.provenance = self.provenance
         return outcome
 

@@ -119,6 +119,21 @@ class FactoredProblem:
         """A without the proximal term."""
         return self.A if self.proximal is None else self.A[: -self.proximal.rows]
 
+    @property
+    def is_reusable(self) -> bool:
+        """Whether `with_vectors` gives what factoring anew would. Projecting may have changed b."""
+        kept_b = self.projection is None or bool(self.row_lengths.all())
+        return self.proximal is None and self.condition < WELL_CONDITIONED and kept_b
+
+    def with_vectors(self, f: Array, b: Array) -> "FactoredProblem":
+        """g comes from the normal equations, with one correction. A ridge's rows get zeros."""
+        f = np.append(f, np.zeros(len(self.f) - len(f)))
+        g = self.whiten(matvec(self.A.T, f))
+        g += self.whiten(matvec(self.A.T, f - matvec(self.A, self.unwhiten(g))))
+        other = replace(self, f=f, b=np.array(b), g=g)
+        other._row_lengths = self._row_lengths
+        return other
+
     def centred_at(self, c: Array) -> "FactoredProblem":
         """With the proximal term centred at c, where it then has no value and no gradient."""
         if self.proximal is None:

@@ -12,3 +12,4 @@ from .kernel import (
     weighted_kernel,
 )
 from .points import point_set
+from .targets import truncated_sine

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from copy import copy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -99,6 +100,15 @@ class Approximation(Problem):
 
     def from_arrays(self) -> Callable[[], Problem]:
         return (lambda: self) if self.by_kernel else super().from_arrays()
+
+    def compiled_flops(self) -> float:
+        return np.inf if self.by_kernel else super().compiled_flops()
+
+    def _structure(self) -> dict[str, Any]:
+        if not self.by_kernel:
+            return super()._structure()
+        basis = self.basis.degree, self.basis.scaling, self.ridge, self.confine, self.upper is None
+        return {"its samples": self.samples, "its points": self.points, "its basis": basis}
 
     def may_scale(self) -> tuple[bool, bool]:
         """Not if A and B are never formed."""

@@ -3,4 +3,4 @@
 from .comparison import write_comparison
 from .publication import write_publication
 from .scaling import scalings
-from .standings import HEADER, as_latex, as_markdown, blocks
+from .standings import as_latex, as_markdown, blocks

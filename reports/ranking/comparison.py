@@ -15,7 +15,7 @@ from ...harness.results import (
     taken_by_all,
 )
 from ..style import embedded, styled, write_page
-from . import figures
+from . import figures, sequences
 from .method import ORDER, VERDICT, level, marks, method, provenance_of, symbols
 from .scaling import scalings
 
@@ -45,6 +45,10 @@ def write_comparison(
         pictures = {
             "profiles": embedded(figures.profiles(levels, styles)),
             "accuracy": embedded(figures.accuracy(levels, styles)),
+            "sequences": [
+                (name, sequences.summary(rows, notes), embedded(figures.steps(name, rows, styles)))
+                for name, rows in sequences.sequences_in(levels[tolerance])
+            ],
             "curves": [
                 (problem, embedded(figures.convergence(points, styles)))
                 for problem, points in curves.groupby("problem", sort=False)
@@ -65,6 +69,7 @@ def write_comparison(
         symbols=symbols,
         verdict=VERDICT,
         order=ORDER,
+        of_sequences=(sequences.HEADER, sequences.COLUMNS),
         method=method(table),
         tolerance=tolerance,
         level=level,

@@ -16,6 +16,7 @@ from ...solvers import SOLVERS
 from ..style import legend_below, literal, panels, solver_styles
 from .method import Mark, level, symbols
 from .scaling import RunSeries, ScalingStudy
+from .sequences import step_seconds
 
 Styles = dict[str, dict[str, Any]]
 Levels = dict[float, pd.DataFrame]  # the rows at each tolerance
@@ -119,6 +120,20 @@ def convergence(points: pd.DataFrame, styles: Styles, narrow: bool = False) -> F
     by_steps.set_xlim(left=0.8)
     by_steps.set_ylabel(_WORST)
     figure.suptitle(literal(points["problem"].iloc[0]), fontsize=10)
+    _finish(figure)
+    return figure
+
+
+def steps(name: str, rows: pd.DataFrame, styles: Styles, narrow: bool = False) -> Figure:
+    """Time against the step of one sequence. A hollow marker is a step that has not passed."""
+    figure, (panel,) = _panels(1, 3.2, styles, narrow)
+    for solver, own in rows.sort_values("step", kind="stable").groupby("solver", sort=False):
+        times, failed = step_seconds(own), ~credited(own)
+        panel.plot(own["step"], times, **(styles[solver] | {"marker": "", "linewidth": 1.0}))
+        hollow = {"linestyle": "", "markerfacecolor": "none", "markersize": 6, "label": None}
+        panel.plot(own["step"][failed], times[failed], **(styles[solver] | hollow))
+    scale = "log" if (step_seconds(rows) > 0).any() else "linear"
+    panel.set(xlabel="step", ylabel="time (s)", yscale=scale, title=literal(name))
     _finish(figure)
     return figure
 

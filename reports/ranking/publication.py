@@ -13,6 +13,7 @@ from . import figures
 from .comparison import by_tolerance, write_comparison
 from .method import level, marks, method
 from .scaling import scalings
+from .sequences import sequences_in
 from .standings import as_latex, as_markdown, latex, markdown
 
 _PREVIEW = r"""\documentclass[twocolumn]{article}
@@ -58,6 +59,8 @@ def _plots(
     for each, rows in levels.items():
         yield f"profile-{level(each)}", figures.profiles({each: rows}, styles, narrow=True)
         yield f"accuracy-{level(each)}", figures.accuracy({each: rows}, styles, narrow=True)
+    for name, rows in sequences_in(levels[tolerance]):
+        yield f"steps-{name}", figures.steps(name, rows, styles, narrow=True)
     for scaling in scalings(levels[tolerance]):
         for problem, figure in figures.growth(scaling, narrow=True):
             yield f"growth-{problem}-{scaling.parameter.key}", figure

@@ -2,15 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
 from ...harness.results import duration, standings
+from . import sequences
 from .method import Mark, level, marks, method, symbols
 
-HEADER = ("Solver", "Passed", "Wrong", "Time", "Ratio")
+_HEADER = ("Solver", "Passed", "Wrong", "Time", "Ratio")
 _COLUMNS = (
     "Wrong counts false claims to have solved a problem, or that it has no optimum. Time is the "
     "shifted geometric mean, and Ratio is that over the least."
@@ -37,10 +38,11 @@ _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030c"  # that LaTeX's default fonts 
 
 
 class Block(NamedTuple):
-    """The standings at one tolerance."""
+    """The standings at one tolerance: on single problems, or on one sequence."""
 
-    tolerance: float
     title: str
+    header: Sequence[str]
+    legend: str  # what the columns mean
     rows: list[list[str]]
     notes: list[Mark]
 
@@ -48,6 +50,14 @@ class Block(NamedTuple):
 def blocks(table: pd.DataFrame) -> Iterator[Block]:
     for tolerance in sorted(set(table["tolerance"]), reverse=True):
         rows = table[table["tolerance"] == tolerance]
+        for name, steps in sequences.sequences_in(rows):
+            title, notes = f"The sequence {name} at tolerance {level(tolerance)}", marks(steps)
+            yield Block(
+                title, sequences.HEADER, sequences.COLUMNS, sequences.summary(steps, notes), notes
+            )
+            rows = rows.drop(steps.index)
+        if rows.empty:
+            continue
         notes, count = marks(rows), rows["problem"].nunique()
         cells = [
             [
@@ -60,7 +70,7 @@ def blocks(table: pd.DataFrame) -> Iterator[Block]:
             for row in standings(rows, rows["time_limit"].min()).to_dict("records")
         ]
         title = f"Standings at tolerance {level(tolerance)} on {count} problem{'s' * (count > 1)}"
-        yield Block(tolerance, title, cells, notes)
+        yield Block(title, _HEADER, _COLUMNS, cells, notes)
 
 
 def latex(text: str) -> str:
@@ -75,22 +85,25 @@ def latex(text: str) -> str:
 
 
 def as_latex(table: pd.DataFrame) -> str:
-    """A table for each tolerance, as wide as a column."""
+    """A table for each tolerance, as wide as a column. That of a sequence spans the page."""
     lines = []
-    for tolerance, title, rows, notes in blocks(table):
-        caption = " ".join([f"{title}.", _COLUMNS, *(f"{m.symbol}{m.text}" for m in notes)])
+    for number, (title, header, legend, rows, notes) in enumerate(blocks(table), 1):
+        kind, width = (
+            ("table", r"0.34\columnwidth") if header is _HEADER else ("table*", r"0.2\textwidth")
+        )
+        caption = " ".join([f"{title}.", legend, *(f"{m.symbol}{m.text}" for m in notes)])
         body = [
             " & ".join([re.sub(r"([:,/])", r"\1\\allowbreak{}", latex(name)), *map(latex, figures)])
             for name, *figures in rows
         ]
         lines += [
-            r"\begin{table}[htbp]\centering\small\setlength{\tabcolsep}{4pt}",
-            rf"\caption{{{latex(caption)}}}\label{{tab:standings-{level(tolerance)}}}\smallskip",
-            r"\begin{tabular}{@{}p{0.34\columnwidth}rrrr@{}}\hline",
-            " & ".join(HEADER) + r" \\ \hline",
+            rf"\begin{{{kind}}}[htbp]\centering\small\setlength{{\tabcolsep}}{{4pt}}",
+            rf"\caption{{{latex(caption)}}}\label{{tab:standings-{number}}}\smallskip",
+            rf"\begin{{tabular}}{{@{{}}p{{{width}}}{'r' * (len(header) - 1)}@{{}}}}\hline",
+            " & ".join(map(latex, header)) + r" \\ \hline",
             *(rf"\raggedright {row} \\" for row in body),
             r"\hline\end{tabular}",
-            r"\end{table}",
+            rf"\end{{{kind}}}",
         ]
     return "\n".join(lines) + "\n"
 
@@ -101,8 +114,9 @@ def markdown(text: str) -> str:
 
 def as_markdown(table: pd.DataFrame) -> str:
     lines = []
-    for _, title, rows, notes in blocks(table):
-        body = [HEADER, ["---", *["--:"] * (len(HEADER) - 1)], *rows]
+    for title, header, legend, rows, notes in blocks(table):
+        body = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
         lines += [f"## {title}", "", *(f"| {' | '.join(map(markdown, row))} |" for row in body), ""]
+        lines += [legend, ""]
         lines += [line for m in notes for line in (f"{m.symbol} {markdown(m.text)}", "")]
-    return "\n".join([*lines, _COLUMNS, "", "## Method", "", markdown(method(table)), ""])
+    return "\n".join([*lines, "## Method", "", markdown(method(table)), ""])

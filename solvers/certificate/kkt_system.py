@@ -4,6 +4,7 @@ A point z = (x, y) holds the variables and the rows' signed multipliers, so Kz =
 """
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -39,9 +40,16 @@ class KKTSystem:
         self.unit = unit = primal / balance  # its square is that of the objective
         if (scales != 1).any():
             K.data *= scales[row_of_each_entry(K)] * scales[K.indices]
-        self.units, self.given = scales * unit, statement
-        self.q, self.r = statement.q * scales[:n] / unit, statement.r / unit / unit
-        self.lower, self.upper = sides / primal
+        self.units = scales * unit
+        self.for_vectors_of(statement)
+
+    def for_vectors_of(self, statement: Statement) -> Self:
+        """Take the vectors of a problem that has the same matrices."""
+        factors, rows = self.units / self.unit / self.unit, statement.rows
+        self.given, self.r = statement, statement.r / self.unit / self.unit
+        self.q = statement.q * factors[: self.n]
+        self.lower, self.upper = rows.lower * factors[self.n :], rows.upper * factors[self.n :]
+        return self
 
     def equilibrated(self) -> Statement:
         if (self.units == 1).all():

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ...core import Array
 from ...problems.canonical import FactoredProblem
 
+T = TypeVar("T")
 MAX_ITERATIONS = 100_000  # of a first-order method or a generator, unless the caller sets a limit
 LARGEST_COUNT = 2**31 - 1  # of steps that an outside solver is allowed: the most that fits an int
 PAPER_THRESHOLD = 1e-14
@@ -24,6 +25,16 @@ class Options(NamedTuple):
     max_iterations: int | None = None
     warm_start: Array | None = None  # multipliers
     paper_threshold: float | None = None  # the change in c at which the paper's rule stops a run
+    memory: dict[str, Any] | None = None  # what the steps of a sequence keep of their matrices
+
+    def once(
+        self, key: str, make: Callable[[], T], renew: Callable[[T], T] = lambda kept: kept
+    ) -> T:
+        """What `make` returns. A later step of a sequence gets the last one, through `renew`."""
+        if self.memory is None:
+            return make()
+        self.memory[key] = renew(self.memory[key]) if key in self.memory else make()
+        return self.memory[key]
 
 
 class Monitor(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 import scipy.linalg
@@ -17,20 +18,24 @@ SCREEN_FROM = 1e5  # entries of W
 
 class DenseDual(Dual):
     def __init__(self, form: FactoredProblem) -> None:
-        self.form = form
         self.W = form.whiten(form.B)
         self.lengths = row_norms(self.W)
         self.factors = self.row_factors(self.lengths)
         if (self.factors != 1).any():
             self.W *= self.factors[:, None]
             self.lengths *= self.factors
-        self.b, self.row_lengths = form.b * self.factors, form.row_lengths * self.factors
-        self.r = self.b - matvec(self.W, form.g)
-        C, n = self.W.shape
+        self.row_lengths, (C, n) = form.row_lengths * self.factors, self.W.shape
         # A product with the formed H reads C² / 2 numbers, and with the factors 2Cn.
         self._formed = upper_gram(self.W) if 2 * n >= C else None
-        screened = self._formed is None and C * n > SCREEN_FROM
+        self.for_vectors_of(form)
+
+    def for_vectors_of(self, form: FactoredProblem) -> Self:
+        """Take the vectors of a problem that has the same matrices."""
+        self.form, self.b = form, form.b * self.factors
+        self.r = self.b - matvec(self.W, form.g)
+        screened = self._formed is None and self.W.size > SCREEN_FROM
         self._screen = Screen(self.W, self.lengths, self.r) if screened else None
+        return self
 
     def gradient(self, lam: Array) -> Array:
         if self._formed is not None:
@@ -60,9 +65,20 @@ class DenseDual(Dual):
     def slack(self, c: Array) -> Array:
         return matvec(self.form.B, c) * self.factors - self.b
 
+    @cached_property
+    def _eigenpairs_of_gram(self) -> tuple[Array, Array]:
+        return scipy.linalg.eigh(self.small_gram(), lower=False, driver="evd")
+
+    @cached_property
+    def _in_eigenvectors_of_K(self) -> tuple[Array, Array, Array, float]:
+        """K's eigenvalues, those vectors, and B in them with its squared norm."""
+        values, vectors = scipy.linalg.eigh(upper_gram(self.form.R.T), lower=False, driver="evd")
+        B = inner(self.form.B, vectors.T) * self.factors[:, None]
+        return np.maximum(values, 0.0), vectors, B, _squared_norm(B)
+
     def resolvent(self) -> Callable[[Array, float], Array]:
         """For any γ, from one eigendecomposition."""
-        values, vectors = scipy.linalg.eigh(self.small_gram(), lower=False, driver="evd")
+        values, vectors = self._eigenpairs_of_gram
         values = np.maximum(values, 0.0)
 
         def solve(x: Array, gamma: float) -> Array:
@@ -78,15 +94,13 @@ class DenseDual(Dual):
 
     def saddle(self) -> Saddle:
         """In the eigenvectors of K = A'A, where the prox of the objective is a division."""
-        form = self.form
-        values, vectors = scipy.linalg.eigh(upper_gram(form.R.T), lower=False, driver="evd")
-        K, z = np.maximum(values, 0.0), matvec(vectors.T, matvec(form.A.T, form.f))
-        B = inner(form.B, vectors.T) * self.factors[:, None]
+        K, vectors, B, squared_norm = self._in_eigenvectors_of_K
+        z = matvec(vectors.T, matvec(self.form.A.T, self.form.f))
         return Saddle(
             *(partial(matvec, B), partial(matvec, B.T)),
             *(partial(matvec, vectors.T), partial(matvec, vectors)),
             prox=lambda c, t: (c + t * z) / (1 + t * K),
-            squared_norm=_squared_norm(B),
+            squared_norm=squared_norm,
             convexity=K[0],
         )
 

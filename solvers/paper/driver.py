@@ -74,7 +74,9 @@ def drive_factored(
         with clock.paused():
             compile_screening()
     with restore_threads_for(_FLOPS_PER_ENTRY * form.B.size):
-        dual = DenseDual(form)
+        dual = options.once(
+            "dual", partial(DenseDual, form), lambda last: last.for_vectors_of(form)
+        )
         test = _FeasibilityTest(partial(_farkas_vector, form, options.tolerance), min(form.B.shape))
         return _run(
             method, options, clock, monitor, dual, DenseCertificate(dual, options.tolerance), test
@@ -87,7 +89,8 @@ def drive_stated(
     from ..auto.sparse import infeasibility_proof
     from .sparse_dual import SparseCertificate, SparseDual
 
-    dual, test = SparseDual(qp), _FeasibilityTest(partial(infeasibility_proof, qp), _SPARSE_SOLVE)
+    dual = options.once("dual", partial(SparseDual, qp), lambda last: last.for_vectors_of(qp))
+    test = _FeasibilityTest(partial(infeasibility_proof, qp), _SPARSE_SOLVE)
     return _run(
         method,
         options,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache, cached_property
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -41,14 +42,19 @@ class SparseDual(Dual):
             raise UnsupportedProblemError(
                 "P is singular, and the paper's methods work on the dual, which needs its inverse"
             )
-        self.statement, (B, b) = statement, statement.rows.inequalities()
+        B = statement.rows.inequalities()[0]
         self.factors = self.row_factors(np.sqrt(B.power(2) @ (1 / statement.P.diagonal())))
         self.B = by_rows(sparse.diags_array(self.factors) @ B)
-        self.b = b * self.factors
         self.row_lengths = np.sqrt(self.B.power(2).sum(axis=1))
         self._transposed, self._solve = by_rows(self.B.T), _inverse(statement.P)
+        self.for_vectors_of(statement)
+
+    def for_vectors_of(self, statement: Statement) -> Self:
+        """Take the vectors of a problem that has the same matrices."""
+        self.statement, self.b = statement, statement.rows.inequalities()[1] * self.factors
         self._unconstrained = self._solve(-statement.q)
         self.r = -self.slack(self._unconstrained)
+        return self
 
     def change_of_coefficients(self, change: Array) -> Array:
         return self._solve(self._transposed @ change)

@@ -9,10 +9,13 @@ from .layout import Layout
 
 
 class Adapter(ABC):
-    """Only `setup` and `solve` are on the clock, with the forming of A'A where that is needed.
+    """Only `setup`, `update` and `solve` are on the clock, with any forming of A'A and A'f.
 
     `own` holds the user's options for the library, which take the place of our settings.
     """
+
+    start = "warm"  # how it starts a later step of a sequence
+    skips_sides = True  # whether `update` takes None for a side that has not changed
 
     def __init__(self, layout: Layout, options: Options, clock: Clock, own: dict[str, Any]) -> None:
         self.layout, self.clock = layout, clock
@@ -32,6 +35,9 @@ class Adapter(ABC):
 
     @abstractmethod
     def setup(self, P: Matrix, q: Array, *sides: Any) -> None: ...
+
+    def update(self, q: Array, *sides: Any) -> None:
+        raise NotImplementedError
 
     @abstractmethod
     def solve(self) -> Any: ...

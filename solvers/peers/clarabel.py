@@ -35,6 +35,8 @@ def clarabel_options() -> list[str]:
 
 
 class _Clarabel(Adapter):
+    start, skips_sides = "kept set-up", False
+
     def our_settings(self, options: Options) -> dict[str, Any]:
         ours = {"verbose": False, "direct_solve_method": "faer"}
         return clarabel_settings(self.layout, options, self.clock) | ours
@@ -56,6 +58,9 @@ class _Clarabel(Adapter):
 
     def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
         self.solver = self.new_solver(P, q, self.rows, *sides, self.cones, self.record)
+
+    def update(self, q: Array, *sides: Any) -> None:
+        self.solver.update(q=q, b=sides[0])
 
     def solve(self) -> Any:
         found = self.solver.solve()

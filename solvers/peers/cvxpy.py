@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core import Array, Matrix
-from ..interface import Options, Result, Status
+from ..interface import Call, Options, Result, Status
 from .adapter import Adapter, peer_message, unfinished_status
 from .clarabel import clarabel_options, clarabel_settings
 from .layout import Layout, Sides
@@ -24,6 +24,7 @@ class _CVXPY(Adapter):
     """Stating the model is part of using CVXPY, so it is timed."""
 
     backend: str
+    in_sequence = True  # its vectors are then parameters of the model
 
     def lay_out(self) -> None:
         self.kinds = Sides(self.layout)
@@ -33,9 +34,22 @@ class _CVXPY(Adapter):
     def sides(self, layout: Layout) -> tuple:
         return tuple(np.split(self.kinds.values(layout), [self.kinds.equalities]))
 
+    def call(self) -> Call:
+        self.in_sequence = False
+        return super().call()
+
+    def update(self, q: Array, *sides: Any) -> None:
+        for parameter, value in zip(self.vectors, (q, *sides), strict=True):
+            if value is not None and len(value):
+                parameter.value = value
+
     def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
         import cvxpy as cp
 
+        self.vectors: list[Any] = [
+            cp.Parameter(len(v), value=v) if self.in_sequence and len(v) else v for v in (q, *sides)
+        ]
+        q, sides = self.vectors[0], tuple(self.vectors[1:])
         self.x = x = cp.Variable(self.layout.variables)
         objective = cp.quad_form(x, cp.psd_wrap(P)) / 2 + q @ x if P.nnz else q @ x
         constraints = [self.E @ x == sides[0]] if self.kinds.equalities else []
@@ -75,7 +89,7 @@ class _WithOSQP(_CVXPY):
 
 
 class _WithClarabel(_CVXPY):
-    backend = "CLARABEL"
+    backend, start = "CLARABEL", "kept set-up"
 
     def our_settings(self, options: Options) -> dict[str, Any]:
         return clarabel_settings(self.layout, options, self.clock)

@@ -60,6 +60,9 @@ class _DAQP(Adapter):
         self.model.settings = self.settings
         self.model.setup(P, q, self.layout.G, *sides, self.sense)
 
+    def update(self, q: Array, *sides: Any) -> None:
+        self.model.update(None, q, None, *sides)
+
     def solve(self) -> Any:
         return self.model.solve()
 

@@ -41,12 +41,15 @@ def highs_options() -> list[str]:
 
 
 class _HiGHS(Adapter):
+    skips_sides = False
+
     def our_settings(self, options: Options) -> dict[str, Any]:
         return {"output_flag": False} | highs_settings(self.layout, options, self.clock)
 
     def lay_out(self) -> None:
         import highspy
 
+        self.numbers = [np.arange(count, dtype=np.intc) for count in self.layout.G.shape[::-1]]
         self.solver: Any = highspy.Highs()
         for name, value in self.settings.items():
             if self.solver.setOptionValue(name, value) == highspy.HighsStatus.kError:
@@ -63,11 +66,21 @@ class _HiGHS(Adapter):
         codes, continuous = (_BY_COLUMNS, _SQUARE, _MINIMISE), np.zeros(n, np.intc)
         self.solver.passModel(n, m, G.nnz, P.nnz, *codes, 0.0, q, *sides, *matrices, continuous)
 
+    def update(self, q: Array, *sides: Any) -> None:
+        columns, rows = self.numbers
+        self.solver.changeColsCost(len(columns), columns, q)
+        self.solver.changeColsBounds(len(columns), columns, *sides[:2])
+        self.solver.changeRowsBounds(len(rows), rows, *sides[2:])
+
     def solve(self) -> Any:
         self.solver.run()
         return self.solver.getSolution()
 
     def read(self, returned: Any) -> Result:
+        # Its time limit counts all the runs of a sequence together.
+        self.solver.setOptionValue(
+            "time_limit", self.solver.getRunTime() + self.settings["time_limit"]
+        )
         own_status, info = self.solver.getModelStatus(), self.solver.getInfo()
         status = _STATUSES.get(own_status.name, Status.FAILED)
         steps = sum(max(getattr(info, f"{method}_iteration_count"), 0) for method in _METHODS)

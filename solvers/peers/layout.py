@@ -21,6 +21,7 @@ from ...core import (
 )
 from ...problems import Rows
 from ...problems.canonical import FactoredProblem
+from ..interface import Options
 
 Quadratic = Callable[[], tuple[Matrix, Array]]
 FINEST = 1e-13  # the least tolerance that a peer is asked for, on data of size 1
@@ -35,6 +36,7 @@ class Layout:
     """
 
     quadratic: Quadratic
+    linear: Callable[[], Array]  # q alone
     rows: Rows
     box: Rows | None  # whose G is the identity, and is left out
     weights: Array  # for each row of B: 1, or for a simple bound the size of its one entry
@@ -131,7 +133,15 @@ def stored(matrix: Matrix, sparse: bool) -> Matrix:
     return csc(matrix) if sparse else dense("a matrix of the QP", matrix)
 
 
-def laid_out(quadratic: Quadratic, rows: Rows, *, sparse: bool, box: bool, **facts: bool) -> Layout:
+def laid_out(
+    quadratic: Quadratic,
+    linear: Callable[[], Array],
+    rows: Rows,
+    *,
+    sparse: bool,
+    box: bool,
+    **facts: bool,
+) -> Layout:
     """Rows with no side are left out. Without `box`, simple bounds stay among the rows."""
     rows, weights, bounds = rows.uncrossed(), np.ones(rows.size), None
     general = (rows.lower_rows >= 0) | (rows.upper_rows >= 0)
@@ -141,22 +151,25 @@ def laid_out(quadratic: Quadratic, rows: Rows, *, sparse: bool, box: bool, **fac
     if not general.all():
         rows = Rows(*(part[general] for part in rows))
     return Layout(
-        quadratic, rows._replace(G=stored(rows.G, sparse)), bounds, weights, sparse, **facts
+        quadratic, linear, rows._replace(G=stored(rows.G, sparse)), bounds, weights, sparse, **facts
     )
 
 
-def least_squares_layout(form: FactoredProblem, *, sparse: bool, box: bool) -> Layout:
+def least_squares_layout(
+    form: FactoredProblem, options: Options, *, sparse: bool, box: bool
+) -> Layout:
     A, f = form.A, form.f
+    linear: Callable[[], Array] = partial(np.matmul, -f, A)
     if form.diagonal or is_factor(A):  # P is as good as given, so it costs nothing
-        P, q = (A * A, -A.diagonal() * f) if form.diagonal else _without_fill(A, f)
-        P = stored(P, sparse)
-        quadratic: Quadratic = lambda: (P, q)  # noqa: E731
+        P = options.once("P", lambda: stored(A * A if form.diagonal else _without_fill(A), sparse))
+        q = linear()
+        quadratic, linear = (lambda: (P, q)), (lambda: q)
     elif sparse:
         quadratic = partial(_sparse_normal_equations, csc(A) if mostly_zeros(A) else A, f)
     else:
         quadratic = partial(_normal_equations, A, f)
     rows = _two_sided(form.B, form.b)
-    return laid_out(quadratic, rows, sparse=sparse, box=box, diagonal=form.diagonal)
+    return laid_out(quadratic, linear, rows, sparse=sparse, box=box, diagonal=form.diagonal)
 
 
 def _normal_equations(A: Array, f: Array) -> tuple[Array, Array]:
@@ -171,11 +184,11 @@ def _sparse_normal_equations(A: Matrix, f: Array) -> tuple[Matrix, Array]:
     return csc(P), q
 
 
-def _without_fill(R: Array, f: Array) -> tuple[Array, Array]:
+def _without_fill(R: Array) -> Array:
     """R'R has round-off where Cholesky's method filled in a zero of P. Make that zero again."""
-    P, q = _normal_equations(R, f)
-    P[np.abs(P) <= 8 * EPS * _normal_equations(np.abs(R), f)[0]] = 0.0
-    return P, q
+    P = _normal_equations(R, R[0])[0]
+    P[np.abs(P) <= 8 * EPS * _normal_equations(np.abs(R), R[0])[0]] = 0.0
+    return P
 
 
 def _single_entries(G: Matrix) -> tuple[Array, Array, Array]:

@@ -58,6 +58,9 @@ class _OSQP(Adapter):
     def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
         self.solver.setup(P, q, self.layout.G, *sides, **self.settings)
 
+    def update(self, q: Array, *sides: Any) -> None:
+        self.solver.update(q=q, l=sides[0], u=sides[1])
+
     def solve(self) -> Any:
         return self.solver.solve(raise_error=False)
 

@@ -7,6 +7,7 @@ the harness judges errors, so they are set tighter by the factor `margin`.
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...problems import Statement, one_sided_rows
 from ...problems.canonical import FactoredProblem
 from ..interface import LARGEST_COUNT, Call, Clock, Monitor, Options, Result, Status
 from .adapter import Adapter
+from .kept import KeptSolver
 from .layout import FINEST, Layout, is_factor, laid_out, least_squares_layout, mostly_zeros, stored
 
 _OURS = ("margin", "form")  # the parameters that every peer has. Any other is its library's own
@@ -40,6 +42,7 @@ class Peer:
     whiten_from: float = math.inf  # variables from which the whitened form is its quicker one
     takes_tolerance: bool = True
     takes_max_iterations: bool = True
+    updates: bool = True  # whether its adapter takes new vectors
     option_names: Callable[[], Iterable[str]] | None = None  # if its library can list them
 
     @property
@@ -72,8 +75,13 @@ class Peer:
             reason = " ".join(str(error).split())[:200]
             raise ValueError(f"{self.name} does not take {shown}: {reason}") from None
 
-    def layout(self, problem: FactoredProblem, parameters: dict[str, Any]) -> str:
-        """Whitening fills B in, so it is not "best" where B is sparse or mostly bounds."""
+    def layout(
+        self, problem: FactoredProblem, parameters: dict[str, Any], in_sequence: bool
+    ) -> str:
+        """Whitening fills B in, so it is not "best" where B is sparse or mostly bounds.
+
+        Nor is it in a sequence, where it would cost at every step what the peer pays only once.
+        """
         if (asked := parameters.get("form", "best")) != "best":
             return asked
         n, A, B = len(problem.g), problem.A, problem.B
@@ -83,7 +91,8 @@ class Peer:
         takes_sparse = "sparse" in self.storage
         if takes_sparse and n >= _SPARSE_FROM and structured:
             return "sparse" if mostly_zeros(A) or is_factor(A) else "dense"
-        if problem.diagonal or (n >= self.whiten_from and (n >= _LARGE or not structured)):
+        gains = n >= self.whiten_from and (n >= _LARGE or not structured)
+        if not in_sequence and (problem.diagonal or gains):
             return "whitened"
         return "dense"
 
@@ -108,16 +117,17 @@ class Peer:
         **parameters: Any,
     ) -> Call:
         sparse = self._is_sparse(parameters.pop("form"))
-        layout = least_squares_layout(problem, sparse=sparse, box=self.takes_box)
+        layout = least_squares_layout(problem, options, sparse=sparse, box=self.takes_box)
         return self._call(layout, options, clock, **parameters)
 
     def prepare_stated(
         self, statement: Statement, options: Options, clock: Clock, _: Monitor, /, **parameters: Any
     ) -> Call:
         sparse = self._is_sparse(parameters.pop("form", "sparse"))
-        P, q, facts = stored(statement.P, sparse), statement.q, {"definite": statement.definite}
+        P, q = options.once("P", lambda: stored(statement.P, sparse)), statement.q
+        facts = {"definite": statement.definite}
         layout = laid_out(
-            lambda: (P, q), statement.rows, sparse=sparse, box=self.takes_box, **facts
+            lambda: (P, q), lambda: q, statement.rows, sparse=sparse, box=self.takes_box, **facts
         )
         return self._call(layout, options, clock, **parameters)
 
@@ -127,7 +137,13 @@ class Peer:
         steps = options.max_iterations and min(options.max_iterations, LARGEST_COUNT)
         tighter = Options(max(options.tolerance * margin, FINEST), steps)
         own = {key: spelt_value(value) for key, value in own.items()}
-        call = self.adapter(layout, tighter, clock, own).call()
+        new, memory = partial(self.adapter, layout, tighter, clock, own), options.memory
+        if memory is None or not self.updates:
+            call = new().call()
+        else:
+            if not ("solver" in memory and memory["solver"].suits(layout)):
+                memory["solver"] = KeptSolver(new())
+            call = memory["solver"].call(layout, clock)
         return call.then(lambda result: _as_promised(layout, result))
 
 

@@ -31,6 +31,8 @@ def piqp_options() -> list[str]:
 
 
 class _PIQP(Adapter):
+    start = "kept set-up"
+
     def our_settings(self, options: Options) -> dict[str, Any]:
         return piqp_settings(self.layout, options, self.clock)
 
@@ -51,6 +53,9 @@ class _PIQP(Adapter):
 
     def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
         self.solver.setup(P if self.layout.sparse else P.T, q, self.E, sides[0], self.G, *sides[1:])
+
+    def update(self, q: Array, *sides: Any) -> None:
+        self.solver.update(None, q, None, sides[0], None, *sides[1:])
 
     def solve(self) -> Any:
         return self.solver.solve()

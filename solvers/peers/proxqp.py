@@ -40,6 +40,8 @@ class _ProxQP(Adapter):
     Only its dense solver has a box. For the sparse one, that becomes further rows.
     """
 
+    skips_sides = False
+
     def our_settings(self, options: Options) -> dict[str, Any]:
         ours = {"eps_primal_inf": 1e-6}  # at its default, feasible problems are called infeasible
         return proxqp_settings(self.layout, options, self.clock) | ours
@@ -52,6 +54,7 @@ class _ProxQP(Adapter):
         self.equal, boxed = layout.lower == layout.upper, layout.box is not None
         self.E, G = layout.G[self.equal], layout.G[~self.equal]
         self.G = -(csc(sparse.vstack([G, sparse.eye(n)])) if boxed and layout.sparse else G)
+        self.warm = proxqp.InitialGuess.WARM_START_WITH_PREVIOUS_RESULT
         kinds = proxqp.dense.HessianType
         dense = boxed, kinds.Diagonal if layout.diagonal else kinds.Dense
         self.new_solver = (proxqp.sparse if layout.sparse else proxqp.dense).QP
@@ -67,6 +70,11 @@ class _ProxQP(Adapter):
         self.solver = self.new_solver(*self.shape)
         set_attributes(self.solver.settings, self.settings)
         self.solver.init(P, q, self.E, sides[0], self.G, *sides[1:])
+
+    def update(self, q: Array, *sides: Any) -> None:
+        if self.solver.results.info.status.name == "PROXQP_SOLVED":
+            self.solver.settings.initial_guess = self.warm
+        self.solver.update(None, q, None, sides[0], None, *sides[1:])
 
     def solve(self) -> None:
         self.solver.solve()

@@ -149,5 +149,6 @@ def through_qpsolvers(name: str) -> Peer:
         whiten_from=math.inf if name in ("piqp", "clarabel") else WHITEN_FROM,
         takes_tolerance=name in _DIALECTS,
         takes_max_iterations=bool(dialect.steps),
+        updates=False,
         option_names=dialect.names,
     )

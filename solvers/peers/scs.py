@@ -46,6 +46,9 @@ class _SCS(Adapter):
         data = {"P": P, "c": q, "A": self.rows, "b": sides[0]}
         self.solver = self.new_solver(data, self.cones, **self.settings)
 
+    def update(self, q: Array, *sides: Any) -> None:
+        self.solver.update(sides[0], q)
+
     def solve(self) -> Any:
         return self.solver.solve()
 

@@ -23,7 +23,7 @@ def equilibrated(inner: Prepare, request: Request) -> Call:
     lengths = row_norms(B)
     present = lengths > 0
     size = max(norm(form.g), (form.b[present] / lengths[present]).max(initial=0.0)) or 1.0
-    rows = _units(lengths)
+    size, rows = request.options.once("size", lambda: size), _units(lengths)  # for a warm start
     contradiction = ~present & (form.b > 0)  # a row of zeros has only its side to give it a size
     rows[contradiction] = _power_of_two(form.b[contradiction] / size)
     size = float(_power_of_two(size))

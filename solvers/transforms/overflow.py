@@ -40,4 +40,5 @@ def in_safe_range(inner: Prepare, request: Request) -> Call:
         safe.constant = form.constant / unit / unit
     if form.projection is not None:
         safe.projection = form.projection._replace(B=form.projection.B * factors[:, None])
+    request = request._replace(options=request.options._replace(memory=None))
     return Conversion(safe, lambda c: c * unit, factors, unit).around(inner, request)

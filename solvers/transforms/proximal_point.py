@@ -36,7 +36,7 @@ def in_rounds(inner: Prepare, request: Request, *, outside: bool, stepwise: bool
     (form, options, clock, monitor), setups = request, []
 
     def one_round(form: FactoredProblem, options: Options) -> Result:
-        call = inner(Request(form, options, clock, monitor))
+        call = inner(Request(form, options._replace(memory=None), clock, monitor))
         with clock.running():
             returned = call.run()
         setups.append(clock.setup_seconds)

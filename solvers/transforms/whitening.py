@@ -12,7 +12,8 @@ from .conversion import Conversion, Prepare, Request
 def whitened(inner: Prepare, request: Request) -> Call:
     """Both ways are part of the solving, and so are on the clock."""
     form, clock = request.form, request.clock
-    W, identity = clock.charged(partial(form.whiten, form.B)), np.eye(len(form.g))
+    W = request.options.once("W", lambda: clock.charged(partial(form.whiten, form.B)))
+    identity = np.eye(len(form.g))
     nearest = FactoredProblem(
         identity, form.g, W, form.b, identity.T, form.g, np.ones(len(form.g)), 1.0, diagonal=True
     )

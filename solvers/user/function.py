@@ -26,6 +26,7 @@ from ..interface import (
 from ..peers import csc, least_squares_layout
 from .answers import Fields, in_memory, interpret, not_converged
 
+Arrays = Callable[[], Sequence[Any]]
 OFFERED = ("tolerance", "time_limit", "max_iterations")
 
 
@@ -38,13 +39,13 @@ def refuse_if_offered(key: str) -> None:
 class UserFunction:
     """What a function's signature says that it takes."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], arrays: int = 0) -> None:
         self.function, self.name = function, getattr(function, "__name__", "the function")
         try:
             declared = list(inspect.signature(function).parameters.values())
         except (TypeError, ValueError):  # compiled functions may have no signature
             declared = []
-        arrays = 5 if [p.name for p in declared[:2]] == ["P", "q"] else 4
+        arrays = arrays or (5 if [p.name for p in declared[:2]] == ["P", "q"] else 4)
         keywords = [
             p
             for place, p in enumerate(declared)
@@ -79,15 +80,21 @@ class UserFunction:
     ) -> Call:
         """It gets copies, so that it cannot change the problem that it is judged on."""
         if self.takes_qp:  # it pays for A'A, as a peer does
-            qp = least_squares_layout(form, sparse=True, box=False)
+            qp = least_squares_layout(form, options, sparse=True, box=False)
             rows = qp.G.copy(), qp.lower, qp.upper
             answer = partial(_by_row, len(form.g), qp.rows)
             return self._call(
-                lambda: (*qp.quadratic(), *rows), answer, options, clock, monitor, parameters
+                lambda: (*qp.quadratic(), *rows),
+                qp.linear,
+                answer,
+                options,
+                clock,
+                monitor,
+                parameters,
             )
         arrays = [array.copy() for array in (form.A, form.f, form.B, form.b)]
         answer = partial(interpret, variables=len(form.g), rows=len(form.b))
-        return self._call(lambda: arrays, answer, options, clock, monitor, parameters)
+        return self._call(lambda: arrays, lambda: None, answer, options, clock, monitor, parameters)
 
     def prepare_stated(
         self,
@@ -101,12 +108,19 @@ class UserFunction:
         P, q, rows = statement.P, statement.q, statement.rows.uncrossed()
         arrays = [each.copy() for each in (csc(P), q, csc(rows.G), rows.lower, rows.upper)]
         return self._call(
-            lambda: arrays, partial(_by_row, len(q), rows), options, clock, monitor, parameters
+            lambda: arrays,
+            lambda: arrays[1],
+            partial(_by_row, len(q), rows),
+            options,
+            clock,
+            monitor,
+            parameters,
         )
 
     def _call(
         self,
-        arrays: Callable[[], Sequence[Any]],
+        arrays: Arrays,
+        linear: Callable[[], Any],
         answer: Callable[[Fields], Result],
         options: Options,
         clock: Clock,
@@ -121,10 +135,10 @@ class UserFunction:
         if options.max_iterations is None and "max_iterations" not in self.required:
             del offered["max_iterations"]  # its own default stands
         parameters |= {name: offered[name] for name in self.offered if name in offered}
-        function = self.function
+        bound = self._bound(arrays, linear, options, clock, parameters)
 
         def run() -> Result | Fields:
-            returned = function(*arrays(), **parameters)
+            returned = bound()
             if type(returned) is not np.ndarray and isinstance(returned, Iterator):
                 return _iterate(returned, answer, options, clock, monitor)
             return in_memory(returned)
@@ -139,6 +153,18 @@ class UserFunction:
             return answer(returned)
 
         return Call(run, read)
+
+    def _bound(
+        self,
+        arrays: Arrays,
+        linear: Callable[[], Any],
+        options: Options,
+        clock: Clock,
+        parameters: dict[str, Any],
+    ) -> Callable[[], Any]:
+        """`arrays` may have to form A'A, and `linear`, which gives q alone, A'f."""
+        function = self.function
+        return lambda: function(*arrays(), **parameters)
 
 
 def _by_row(variables: int, rows: Rows, fields: Fields) -> Result:

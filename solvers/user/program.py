@@ -68,7 +68,7 @@ class UserProgram:
         self, form: FactoredProblem, options: Options, clock: Clock, _: Monitor, /, **given: Any
     ) -> Call:
         """It pays for A'A, as a peer does."""
-        layout = least_squares_layout(form, sparse=True, box=False)
+        layout = least_squares_layout(form, options, sparse=True, box=False)
         P, q = clock.charged(layout.quadratic)
         qp = Statement.quadratic(P, q, float(form.f @ form.f) / 2, layout.rows)
         return self.prepare_stated(qp, options, clock, _, **given)

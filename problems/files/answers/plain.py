@@ -67,7 +67,7 @@ def _numerals(lines: list[str], variables: Sequence[str]) -> list[str]:
             raise ValueError(f"it has {len(cells)} values, but the problem has {n} variables")
         return cells
     if {value for _, value in pairs} == known and not by_name:  # the names come second
-        return in_order((pair[::-1] for pair in pairs), variables)
+        return in_order(((name, value) for value, name in pairs), variables)
     if counted and not by_name:  # as pandas and R number their rows
         return in_order(pairs, names)
     if 2 * len(names) < len(lines):

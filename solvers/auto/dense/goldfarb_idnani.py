@@ -297,13 +297,14 @@ def is_noise(v: Array, g: Array, b: Array) -> bool:
 @compiled(work=lambda s, W, *_: 3 * len(s.Q) * (s.Q.size + 10 * len(W)))
 def iterate(
     s: State, W: Array, columns: Array, b: Array, g: Array, tolerance: float, noise: float,
-    budget: int, recomputed: bool, multipliers: Array,
+    budget: int, recomputed: bool, hasty: bool, multipliers: Array,
 ) -> tuple[int, int]:  # fmt: skip
     """Alternate steps 1 and 2, about `budget` times. Returns the outcome and the steps taken.
 
     `columns` is W', or empty. With it, short rows are priced in loops that are long. It may end
     early, if the remaining rows are the negatives of the first ones. `recomputed` says that v has
-    not been updated since it was formed from the factors.
+    not been updated since it was formed from the factors. If `hasty`, it is not formed anew at the
+    end, since the few updates of a warm start leave it accurate.
 
     On its way from g, v gathers round-off of g's size, so smaller violations are left at first.
     If the recomputed v is far smaller than g, the method goes on with violations of v's own size.
@@ -318,7 +319,7 @@ def iterate(
             allowed = tolerance * (size if far else max(start, size))
             count, p = _price_all_rows(s, W, columns, b, allowed)
             if count == 0:
-                if recomputed or far:
+                if recomputed or far or hasty:
                     outcome = OPTIMAL
                 else:
                     resume_at(s, W, b, g)
@@ -388,7 +389,7 @@ class ActiveSet:
             tolerance = FEASIBILITY_TOLERANCE * 10.0 ** ((self.steps - first) // long_run)
             budget = min(between_clocks, long_run, max_steps - self.steps)
             terms = tolerance, self.noise, budget, not self.state.size[0]
-            outcome, taken = iterate(self.state, W, W[:0], b, self.g, *terms, multipliers)
+            outcome, taken = iterate(self.state, W, W[:0], b, self.g, *terms, False, multipliers)
             self.steps += taken
             if outcome != _RUNNING:
                 status = Status.SOLVED if outcome == OPTIMAL else Status.INFEASIBLE

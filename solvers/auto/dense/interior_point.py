@@ -230,6 +230,10 @@ def estimate_active_set(W: Array, b: Array, g: Array, deadline: float, max_steps
     with np.errstate(all="ignore"):
         path = _Path(W.astype(np.float32), np.maximum(sides / size, -1e6))
         steps, short, settled = 1, 0, path.undecided == 0
+        # If all rows meet in one point, the path starts there with slacks of almost 0. Where most
+        # rows hold at g, the answer is far from that point, and every step would be blocked.
+        if path.all_tight and not settled and np.median(sides) < 0:
+            return Estimate(path.rows, np.zeros(len(b)), steps, False)
         while not settled and steps < min(_STEPS, max_steps) and time.perf_counter() < deadline:
             length, steps = path.step(), steps + 1
             short = 0 if length > 0.1 else short + 1

@@ -8,7 +8,9 @@ import numpy as np
 
 from ....core import Array, compiled
 from ....core.loops import (
+    assign,
     cholesky,
+    dot,
     estimate_condition,
     fill,
     forward_substitute,
@@ -33,7 +35,7 @@ from .workspace import (
 )
 
 ONCE, NEW, COLD, WARM = range(4)  # no workspace is kept; or it is empty, factored, or has an answer
-UNSUITED, OTHER_SIDES = 3, 4  # outcomes, beside those of workspace.py
+UNSUITED, OTHER_VECTORS = 3, 4  # outcomes, beside those of workspace.py
 _OUTCOMES = 8  # a call returns its steps times this, plus its outcome
 _NO_MEMORY, _SOLVED = np.zeros(0), Status.SOLVED
 
@@ -89,7 +91,7 @@ def _solve(
     work=lambda M, _, B, *__: 3 * M.size + 20 * B.size + (3 * len(M) + len(B)) * M.shape[1] ** 2
 )
 def solve_step(
-    M: Array, linear: Array, B: Array, sides: Array, index: Array, distinct: int, kind: int,
+    M: Array, linear: Array, B: Array, sides: Array, order: Array, distinct: int, kind: int,
     tolerance: float, stage: int, memory: Array, answer: Array,
 ) -> int:  # fmt: skip
     """The arguments up to `kind` are a `SmallProblem`. `answer` gets x, and then the multipliers.
@@ -100,8 +102,9 @@ def solve_step(
     if stage == ONCE:
         memory = np.empty(workspace_size(K, n, distinct, C))
     w = workspace_in(memory, K, n, distinct, C)
-    if not _take_sides(sides, index[0], np.inf if kind == LEAST_SQUARES else INFINITE, w.b):
-        return OTHER_SIDES
+    huge = np.inf if kind == LEAST_SQUARES else INFINITE
+    if not (_take_sides(sides, order[0], huge, w.b) and dot(linear, linear, len(linear)) < np.inf):
+        return OTHER_VECTORS
     if stage <= NEW and not _factor(w, kind, M, linear, B):
         return UNSUITED
     outcome, steps, warm = UNDECIDED, 0, stage == WARM
@@ -112,7 +115,7 @@ def solve_step(
             break
         warm = not warm
     for i in range(C):
-        answer[n + index[1, i]] = w.multipliers[i]
+        answer[n + order[1, i]] = w.multipliers[i]
     return _OUTCOMES * steps + outcome
 
 
@@ -129,28 +132,59 @@ def solve_once(problem: SmallProblem, tolerance: float) -> Result | None:
 def _unless_undecided(problem: SmallProblem, code: int, answer: Array) -> Result | None:
     if code % _OUTCOMES != CONFLICT:
         return None
-    (places, numbers), n = problem.index, problem.B.shape[1]
-    b = np.where(places < len(problem.sides) // 2, 1.0, -1.0) * problem.sides[places]
-    order = np.argsort(numbers)
-    return proved_conflict(problem.B[order], b[order], answer[:n], answer[n:], code // _OUTCOMES)
+    n = problem.B.shape[1]
+    return proved_conflict(*problem.inequalities(), answer[:n], answer[n:], code // _OUTCOMES)
+
+
+@compiled(work=lambda block, *_: 20 * len(block))
+def _next_step(block: Array, shape: Array, order: Array, answer: Array) -> int:
+    """`solve_step` with its arguments in one block, since each array costs a call some 0.1 µs.
+
+    The block holds the tolerance, the stage, the vectors, those last decided, M, B, and the
+    workspace. `shape` has the lengths of the two vectors, the distinct rows, and the kind.
+    """
+    C, K, count = order.shape[1], shape[0], shape[0] + shape[1]
+    n, vectors, rest = len(answer) - C, block[2 : 2 + count], block[2 + 2 * count :]
+    matrices = rest[: (K + C) * n].reshape(K + C, n)
+    code = solve_step(
+        matrices[:K], vectors[:K], matrices[K:], vectors[K:], order, shape[2], shape[3], block[0],
+        int(block[1]), rest[(K + C) * n :], answer,
+    )  # fmt: skip
+    if code % _OUTCOMES in (CERTIFIED, CONFLICT):
+        assign(block[2 + count : 2 + 2 * count], vectors)
+        block[1] = WARM
+    return code
 
 
 class Steps:
     """A factored workspace. The caller writes each step's vectors into those of `problem`."""
 
     def __init__(self, problem: SmallProblem, tolerance: float) -> None:
-        (C, n), K = problem.B.shape, len(problem.M) if problem.kind == LEAST_SQUARES else 0
-        self.problem, self._variables, self._entries = problem, n, n + C
-        self._memory = np.empty(workspace_size(K, n, problem.distinct, C))
-        self._given, self._stage = (*problem, tolerance), COLD
-        self.suited = solve_step(*self._given, NEW, self._memory, np.empty(n + C)) == UNDECIDED
+        M, linear, B, sides, order, distinct, kind = problem
+        (C, n), K, vectors = B.shape, len(M), np.append(linear, sides)
+        memory = np.empty(workspace_size(K if kind == LEAST_SQUARES else 0, n, distinct, C))
+        self._block = np.concatenate(
+            [[tolerance, NEW], vectors, vectors, M.ravel(), B.ravel(), memory]
+        )
+        self._vectors, self._accepted = self._block[2 : 2 + 2 * len(vectors)].reshape(2, -1)
+        self.problem = problem._replace(linear=self._vectors[:K], sides=self._vectors[K:])
+        self._shape, self._order = np.array([K, len(sides), distinct, kind]), order
+        self._variables, self._entries = n, n + C
+        self.suited = _next_step(self._block, self._shape, order, np.empty(n + C)) == UNDECIDED
+        self._block[1] = COLD
 
     def solve(self) -> Result | None:
-        """None if this route cannot certify an answer, as it cannot for a vector that holds NaN."""
+        """None if this route cannot certify an answer, or cannot take the vectors."""
         answer, n = np.empty(self._entries), self._variables
-        code = solve_step(*self._given, self._stage, self._memory, answer)
+        code = _next_step(self._block, self._shape, self._order, answer)
         if code % _OUTCOMES == CERTIFIED:
-            self._stage = WARM
             return Result(_SOLVED, answer[:n], answer[n:], code // _OUTCOMES)
-        self._stage = COLD
         return _unless_undecided(self.problem, code, answer)
+
+    def restore(self) -> None:
+        """Go back to the last vectors that a call has decided, or that `take` was given."""
+        self._vectors[:] = self._accepted
+
+    def take(self, problem: SmallProblem) -> None:
+        """The vectors of a problem that is laid out as this one."""
+        self._accepted[:] = self._vectors[:] = np.append(problem.linear, problem.sides)

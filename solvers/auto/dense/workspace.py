@@ -29,6 +29,7 @@ from .goldfarb_idnani import (
 )
 
 UNDECIDED, CERTIFIED, CONFLICT = range(3)  # a conflict is for its Farkas vector to prove
+_LONG_ROWS = 48  # variables from which a loop along a row is as efficient as one along a column
 
 
 class Workspace(NamedTuple):
@@ -48,6 +49,7 @@ class Workspace(NamedTuple):
     multipliers: Array
     slack: Array
     binding: Array
+    spans: Array  # where the non-zero entries of each row of B start and end
     vectors: Array  # six of n entries, for whoever needs them
     square: Array  # n x n, likewise
     reflections: Array  # of A's QR factorisation, with a row to spare
@@ -55,7 +57,7 @@ class Workspace(NamedTuple):
 
 @compiled(kind="inner")
 def workspace_size(K: int, n: int, m: int, C: int) -> int:
-    own = n * (2 * n + 2 * m + C + 8) + 6 * C + 1 + (n + 1) * (K + -K % PADDING)
+    own = n * (2 * n + 2 * m + C + 8) + 8 * C + 1 + (n + 1) * (K + -K % PADDING)
     return own + state_size(n, C)
 
 
@@ -63,8 +65,8 @@ def workspace_size(K: int, n: int, m: int, C: int) -> int:
 def workspace_in(memory: Array, K: int, n: int, m: int, C: int) -> Workspace:
     """K is the number of A's rows, or 0 for a QP."""
     height, end = K + -K % PADDING, n * (2 * n + 2 * m + C + 8)
-    by_n, by_C = memory[:end], memory[end : end + 6 * C].reshape(6, C)
-    rest, matrices = memory[end + 6 * C + 1 :], by_n.reshape(-1, n)
+    by_n, by_C = memory[:end], memory[end : end + 8 * C].reshape(8, C)
+    rest, matrices = memory[end + 8 * C + 1 :], by_n.reshape(-1, n)
     transposed = by_n[n * (2 * n + C + 8) :].reshape(2, n, m)
     return Workspace(
         state_in(rest[(n + 1) * height :], n, C),
@@ -76,13 +78,14 @@ def workspace_in(memory: Array, K: int, n: int, m: int, C: int) -> Workspace:
         vectors=matrices[2 * n + C + 2 : 2 * n + C + 8],
         given=transposed[0],
         columns=transposed[1],
-        condition=memory[end + 6 * C : end + 6 * C + 1],
+        condition=memory[end + 8 * C : end + 8 * C + 1],
         factors=by_C[0],
         b=by_C[1],
         unit_b=by_C[2],
         multipliers=by_C[3],
         slack=by_C[4],
         binding=by_C[5].view(np.bool_)[:C],
+        spans=by_C[6:].view(np.int64),
         reflections=rest[: (n + 1) * height].reshape(n + 1, height),
     )
 
@@ -96,6 +99,12 @@ def whiten_rows(w: Workspace, B: Array) -> bool:
         factors[i] = 0.0
         for j in range(n):
             given[j, i] = B[i, j]
+        first, end = 0, n
+        while first < end and B[i, first] == 0:
+            first += 1
+        while first < end and B[i, end - 1] == 0:
+            end -= 1
+        w.spans[0, i], w.spans[1, i] = first, end
     for j in range(n):
         column, pivot = columns[j], 1 / L[j, j]
         assign(column, given[j])
@@ -135,12 +144,38 @@ def nearest_point(w: Workspace, b: Array, warm: bool, x: Array) -> tuple[int, in
         start_at(s, w.g)
     noise, budget = dependence_level(w.condition[0], n), patience(min(C, n))
     outcome, steps = iterate(
-        s, w.W, w.columns, unit_b, w.g, FEASIBILITY_TOLERANCE, noise, budget, True, multipliers
+        s,
+        w.W,
+        w.columns,
+        unit_b,
+        w.g,
+        FEASIBILITY_TOLERANCE,
+        noise,
+        budget,
+        True,
+        warm,
+        multipliers,
     )
     for i in range(C):
         multipliers[i] *= factors[i]
     back_substitute(w.L, n, s.v, x)
     return outcome, steps
+
+
+@compiled(kind="inner")
+def _form_slack(w: Workspace, B: Array, b: Array, c: Array) -> None:
+    """Bc - b: by columns if the rows are short, and otherwise without the zeros at their ends."""
+    (n, m), slack = w.given.shape, w.slack
+    if n < _LONG_ROWS:
+        fill(slack, 0.0)
+        subtract_rows(slack[:m], c, w.given, n)
+    for i in range(0 if n < _LONG_ROWS else m):
+        first, end = w.spans[0, i], w.spans[1, i]
+        slack[i] = -dot(B[i, first:end], c[first:end], end - first)
+    for i in range(m, len(b)):
+        slack[i] = slack[i - m] - b[i]
+    for i in range(m):
+        slack[i] = -slack[i] - b[i]
 
 
 @compiled(kind="inner")
@@ -159,16 +194,11 @@ def solve_least_squares(
     outcome, steps = nearest_point(w, b, warm, c)
     if outcome != OPTIMAL:
         return CONFLICT if outcome == INFEASIBLE else UNDECIDED, steps
-    (n, m), slack, gradient = w.given.shape, w.slack, w.vectors[0]
+    n, slack, gradient = len(c), w.slack, w.vectors[0]
     if is_noise(w.state.v, w.g, w.unit_b):
         fill(c, 0.0)
     meet_bounds(B, b, w.multipliers, c)
-    fill(slack, 0.0)
-    subtract_rows(slack[:m], c, w.given, n)
-    for i in range(m, len(b)):
-        slack[i] = slack[i - m] - b[i]
-    for i in range(m):
-        slack[i] = -slack[i] - b[i]
+    _form_slack(w, B, b, c)
     feasibility, complementarity, in_c, terms, row_wise = measure_residuals(
         A, f, B, b, w.lengths, w.condition[0], c, w.multipliers, slack, gradient, w.binding,
         w.vectors[1:3],

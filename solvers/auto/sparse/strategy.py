@@ -5,6 +5,7 @@ No peer's status is believed. It only says what to try first.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -104,7 +105,8 @@ def _crossed_sides(statement: Statement) -> Result | None:
 
 class _Search:
     def __init__(self, statement: Statement, options: Options, clock: Clock) -> None:
-        self.system, self.options, self.clock = KKTSystem(statement), options, clock
+        first, self.options, self.clock = partial(KKTSystem, statement), options, clock
+        self.system = options.once("system", first, lambda last: last.for_vectors_of(statement))
         self.steps, self.started_from = 0, ""
         # Whether a proof of no optimum has only just failed. An exact answer would then hang on
         # the round-off in the data.
@@ -113,7 +115,7 @@ class _Search:
 
     def attempts(self) -> Iterator[_Attempt]:
         """Each start, and then its refinement if that is certified, until the time is up."""
-        system, filled = self.system, fills_in(self.system)
+        system, filled = self.system, self.options.once("fills in", partial(fills_in, self.system))
         if (warm := self.options.warm_start) is not None:
             y = system.given.rows.signed(warm) / system.units[system.n :]
             yield from self._refined(

@@ -1,0 +1,84 @@
+"""From the problems that a user names, to sequences whose steps share their matrices."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable
+from itertools import groupby
+from pathlib import Path
+
+from ..core import format_spec, parse_spec
+from ..problems import PROBLEMS, Problem, get_problem
+from ..problems.files import is_problem_file, problem_files
+from .inputs import GivenProblem, opened
+from .judging import ProblemSequence
+from .results import expand
+
+
+def open_sequences(given: GivenProblem | Iterable[GivenProblem]) -> list[ProblemSequence]:
+    """Each registered sequence by itself, and all other problems, in their order, as one."""
+    items = [given] if isinstance(given, str | os.PathLike | Problem) else list(given)
+    registered = [item for item in items if isinstance(item, str) and _is_sequence(item)]
+    specs = dict.fromkeys(spec for item in registered for spec in expand(item))
+    sequences = list(map(_registered, specs))
+    if others := [item for item in items if not any(item is each for each in registered)]:
+        steps = [problem for item in _in_order(others) for problem in opened(item, None)]
+        sequences.append(_of_steps(steps))
+    if not sequences:
+        raise ValueError("no problem is named")
+    return sequences
+
+
+def _is_sequence(spec: str) -> bool:
+    """With `step` set, it names single problems."""
+    name, _, settings = spec.partition(":")
+    return name in PROBLEMS and PROBLEMS[name].steps > 0 and not re.search(r"\bstep\s*=", settings)
+
+
+def _registered(spec: str) -> ProblemSequence:
+    name, settings = parse_spec(spec)
+    steps = [get_problem(spec, step=k) for k in range(PROBLEMS[name].steps)]
+    for k, problem in enumerate(steps):
+        problem.name = format_spec(f"{name}[{k}]", settings)
+    return ProblemSequence(format_spec(name, settings), steps)
+
+
+def _in_order(items: list[GivenProblem]) -> list[GivenProblem]:
+    """With folders as their files. Files whose names differ only in numbers are sorted by those."""
+    listed: list[GivenProblem] = []
+    for item in items:
+        is_folder = (
+            isinstance(item, str | os.PathLike)
+            and os.fspath(item) not in PROBLEMS
+            and Path(item).is_dir()
+        )
+        listed += sorted(problem_files(os.fspath(item)), key=_by_numbers) if is_folder else [item]  # type: ignore[arg-type]
+    runs = ((shape, list(run)) for shape, run in groupby(listed, _without_numbers))
+    return [
+        item for shape, run in runs for item in (sorted(run, key=_by_numbers) if shape else run)
+    ]
+
+
+def _without_numbers(item: GivenProblem) -> str:
+    is_file = isinstance(item, str | os.PathLike) and is_problem_file(os.fspath(item))
+    return re.sub(r"\d+", "0", os.fspath(item)) if is_file else ""  # type: ignore[arg-type]
+
+
+def _by_numbers(path: GivenProblem) -> list[str | float]:
+    """A number may have decimals, as the time 0.25 has."""
+    parts = re.split(r"(\d+(?:\.\d+)?)", str(path))
+    return [float(part) if k % 2 else part for k, part in enumerate(parts)]
+
+
+def _of_steps(steps: list[Problem]) -> ProblemSequence:
+    first, uses = steps[0], Counter(problem.name for problem in steps)
+    for k, problem in enumerate(steps):
+        if fault := first.difference(problem):
+            raise ValueError(
+                f"step {k}, {problem.name}, differs from {first.name} in {fault}; "
+                "in a sequence only the vectors may change"
+            )
+    name = re.sub(r"[-_.]?[\d.]*\.[A-Za-z.]+$", "", first.name) or first.name  # walk-0.npz is walk
+    for k, problem in enumerate(steps):
+        problem.name = f"{problem.name}[{k}]" if uses[problem.name] > 1 else problem.name
+    return ProblemSequence(name, steps)

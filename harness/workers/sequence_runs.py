@@ -1,0 +1,153 @@
+"""Time a solver on a sequence. Each repeat is a new solver that runs a copy of all its steps."""
+
+import gc
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...problems import Problem, UnsupportedProblemError
+from ...solvers import Call, Hooks, PreparedSolver, Result, Status, prepare_solve
+from ..judging import Outcome, StoppingRule
+from .copies import Perturbation
+from .jobs import Job
+
+_REPEAT_BELOW = 3.0  # seconds for all the steps: after a quicker first run, that is a warm-up
+_REPEATS, _MOST_REPEATS = 3, 7
+_REPEATS_FILL = 1.0  # seconds of wall time
+
+
+class SequenceRuns(NamedTuple):
+    """`forget` puts back a user's state, and `failure` describes what a step has raised."""
+
+    job: Job
+    solver: Any
+    countdown: Callable[[float], None]
+    forget: Callable[[], bool]
+    failure: Callable[[BaseException], Outcome]
+    rng: np.random.Generator
+
+    @property
+    def is_peer(self) -> bool:
+        return self.job.spec.built_in and not self.job.spec.ours
+
+    def outcome(self) -> Outcome:
+        """A step's time is its median over the repeats, so that the worst one is no accident."""
+        first, start = self._warm(Perturbation())
+        repeats, colds, enough = (
+            [],
+            [self._cold(Perturbation())],
+            time.perf_counter() + _REPEATS_FILL,
+        )
+        quick = sum(step.result.seconds for step in first if not step.failure) < _REPEAT_BELOW
+        while quick and len(repeats) < (
+            _MOST_REPEATS if time.perf_counter() < enough else _REPEATS
+        ):
+            copy = Perturbation.drawn(self.job.problem, self.rng)
+            repeats.append(self._warm(copy)[0])
+            if (
+                sum(step.result.seconds for step in colds[0] if not step.failure)
+                < _REPEAT_BELOW / _REPEATS
+            ):
+                colds.append(self._cold(copy))
+        # A peer is set up anew after a step that it has not solved.
+        restarts = [True] + [
+            self.is_peer and step.result.status is not Status.SOLVED for step in first
+        ]
+        steps = [
+            self._step(
+                step,
+                [run[k] for run in repeats],
+                [run[k] for run in colds],
+                "cold" if restarts[k] else start,
+            )
+            for k, step in enumerate(first)
+        ]
+        return Outcome(steps[0].result, steps=steps)
+
+    def _step(
+        self, first: Outcome, repeats: list[Outcome], colds: list[Outcome], start: str
+    ) -> Outcome:
+        failed = next((run for run in (first, *repeats) if run.failure), None)
+        if failed is not None:
+            return replace(failed, start=start)
+        result, typical = first.result, _median(repeats or [first])
+        assert typical is not None
+        result.setup_seconds, result.solve_seconds = typical.setup_seconds, typical.solve_seconds
+        if result.solve_seconds > self.job.limits.seconds:
+            result.status = Status.TIME_LIMIT
+        repeated = [run.result for run in repeats]
+        return Outcome(result, repeated=repeated, start=start, cold=_median(colds[1:] or colds))
+
+    def _copies(self, copy: Perturbation) -> list[tuple[Problem, Hooks]]:
+        """Each step shares the matrices of the first."""
+        job, steps = self.job, []
+        first = copy.of_problem(job.problem)
+        first.prepare()
+        for vectors, truth in job.steps:
+            problem = first.with_vectors(
+                copy.of_problem(job.problem.with_vectors(vectors)).vectors()
+            )
+            rule = truth and StoppingRule(problem, copy.of_truth(truth), job.tolerance)
+            steps.append((problem, Hooks(job.rescale, rule, self.countdown)))
+        return steps
+
+    def _warm(self, copy: Perturbation) -> tuple[list[Outcome], str]:
+        """And how the solver starts a step. It is given only the vectors that have changed."""
+        self.forget()
+        job, steps, calls = self.job, self._copies(copy), []
+        (first, hooks), limits = steps[0], (job.limits.seconds, job.limits.iterations)
+        solver, last = (
+            PreparedSolver(first, self.solver, job.tolerance, *limits, hooks, {}),
+            first.vectors(),
+        )
+        for problem, hooks in steps:
+            vectors = problem.vectors()
+            changed = {k: np.array(v) for k, v in vectors.items() if not np.array_equal(v, last[k])}
+            calls.append(solver.step(changed, hooks))
+            last = vectors
+        outcomes = self._run([call.then(copy.undone) for call in calls])
+        outcomes[0].result.setup_seconds += solver.setup_seconds
+        return outcomes, solver.start
+
+    def _cold(self, copy: Perturbation) -> list[Outcome]:
+        job, outcomes = self.job, []
+        terms = self.solver, job.tolerance, job.limits.seconds, job.limits.iterations
+        steps = self._copies(copy)
+        for start in range(0, len(steps), _MOST_REPEATS):  # a few at a time, to spare memory
+            self.forget()
+            some = steps[start : start + _MOST_REPEATS]
+            outcomes += self._run([prepare_solve(p, *terms, hooks) for p, hooks in some])
+        return outcomes
+
+    def _run(self, calls: list[Call]) -> list[Outcome]:
+        """One after another, and then read them. A step that raises does not end the sequence."""
+        gc.disable()  # or it would strike the same step of every repeat
+        try:
+            returned = [_attempt(call.run) for call in calls]
+        finally:
+            gc.enable()
+        self.countdown(math.inf)
+        results = (
+            answer if isinstance(answer, Exception) else _attempt(partial(call.read, answer))
+            for call, answer in zip(calls, returned, strict=True)
+        )
+        return [self.failure(r) if isinstance(r, Exception) else Outcome(r) for r in results]
+
+
+def _attempt(work: Callable[[], Any]) -> Any:
+    try:
+        return work()
+    except UnsupportedProblemError:
+        raise
+    except Exception as error:
+        return error
+
+
+def _median(runs: list[Outcome]) -> Result | None:
+    results = sorted((run.result for run in runs if not run.failure), key=lambda r: r.seconds)
+    return results[(len(results) - 1) // 2] if results else None

@@ -1,0 +1,65 @@
+"""A user's class with `__init__(P, A)` and `solve(q, l, u)`, whose object serves a sequence."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ...core import same_matrix
+from ..interface import Clock, Options
+from .function import Arrays, UserFunction
+
+
+def is_solver_class(solver: Any) -> bool:
+    """It may have had its parameters bound."""
+    inner = solver.func if isinstance(solver, partial) else solver
+    if not (inspect.isclass(inner) and callable(getattr(inner, "solve", None))):
+        return False
+    try:
+        return len(names := list(inspect.signature(inner).parameters)) > 1 and names[0] == "P"
+    except (TypeError, ValueError):  # a compiled class may have no signature
+        return True
+
+
+class UserClass(UserFunction):
+    """The tolerance, the limits and its own parameters go to its constructor."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, arrays=2)
+        inner: Any = function.func if isinstance(function, partial) else function
+        self.takes_qp, self.yields = True, inspect.isgeneratorfunction(inner.solve)
+
+    def _bound(
+        self,
+        arrays: Arrays,
+        linear: Callable[[], Any],
+        options: Options,
+        clock: Clock,
+        parameters: dict[str, Any],
+    ) -> Callable[[], Any]:
+        _, _, A, lower, upper = arrays()
+        fresh: Any = _KeptObject(partial(self.function, **parameters), arrays, A.copy())
+        # A row may have been split in two, or joined with another.
+        kept = options.once(
+            "solver", lambda: fresh, lambda last: last if same_matrix(last.A, A) else fresh
+        )
+
+        def run() -> Any:
+            if kept.object is None:
+                kept.set_up()
+                clock.end_setup()
+            return kept.object.solve(linear(), lower, upper)
+
+        return run
+
+
+class _KeptObject:
+    start = "warm"
+
+    def __init__(self, construct: Callable[..., Any], arrays: Arrays, A: Any) -> None:
+        self._construct, self._arrays, self.A = construct, arrays, A
+        self.object: Any = None
+
+    def set_up(self) -> None:
+        P, _, A, *_ = self._arrays()
+        self.object = self._construct(P, A)
