@@ -2,13 +2,15 @@
 
 import argparse
 from contextlib import closing
+from functools import partial
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from posipoly.harness.results import provenance
 
 from .. import proved
-from . import machine, peers, sizes, small, sparse
+from . import machine, peers, programs, sizes, small, sparse
 from .timing import Race, rates
 
 PARTS = {
@@ -20,6 +22,10 @@ PARTS = {
     "small": small.one_dimension,
     "clock": small.clock,
     "many": small.many,
+    "cold": programs.cold,
+    "crowded": programs.crowded,
+    "warm": programs.warm,
+    "million": programs.million,
     "screening": sizes.screening,
     "busy": machine.busy,
     "first": machine.first_solve,
@@ -37,12 +43,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", action="append", choices=PARTS, help="default: all")
     parser.add_argument("--threads", type=int, default=1, help="for every solver; default: 1")
+    parser.add_argument(
+        "--sequence",
+        action="append",
+        type=Path,
+        default=[],
+        metavar="FOLDER",
+        help="also race this",
+    )
     arguments = parser.parse_args()
+    parts = PARTS | {"warm": partial(programs.warm, more=arguments.sequence)}
     with threadpool_limits(arguments.threads), closing(Race(arguments.threads)) as race:
         flops, bandwidth = rates()
         print(provenance(), f"\n{flops / 1e9:.0f} Gflop/s and {bandwidth / 1e9:.1f} GB/s")
         for part in arguments.part or PARTS:
-            PARTS[part](race)
+            parts[part](race)
 
 
 if __name__ == "__main__":

@@ -103,6 +103,18 @@ class Steps(_Timed):
         self.shortest(from_arrays, name, solver, 1e-15, max_iterations=200)
 
 
+class Sequence(_Timed):
+    def setup(self) -> None:
+        if not hasattr(solvers, "prepare"):
+            raise NotImplementedError
+        steps = [get_problem("masses", step=k) for k in range(100)]
+        self.vectors = [{name: np.array(getattr(qp, name)) for name in "qlu"} for qp in steps]
+        self.solver = solvers.prepare(steps[0])
+
+    def time_100_warm_steps(self) -> None:
+        self.shortest(lambda: [self.solver.solve(**vectors) for vectors in self.vectors])
+
+
 class Fit(_Timed):
     def setup(self) -> None:
         rng = np.random.default_rng(0)

@@ -18,6 +18,7 @@ from .jobs import Job
 
 _REPEAT_BELOW = 3.0  # seconds for all the steps: after a quicker first run, that is a warm-up
 _REPEATS, _MOST_REPEATS = 3, 7
+_TOGETHER = 15  # cold solves that are prepared first, and then run one after another
 _REPEATS_FILL = 1.0  # seconds of wall time
 
 
@@ -118,9 +119,10 @@ class SequenceRuns(NamedTuple):
         job, outcomes = self.job, []
         terms = self.solver, job.tolerance, job.limits.seconds, job.limits.iterations
         steps = self._copies(copy)
-        for start in range(0, len(steps), _MOST_REPEATS):  # a few at a time, to spare memory
+        count = _TOGETHER if job.spec.built_in else 1  # a user's state is put back for each
+        for start in range(0, len(steps), count):
             self.forget()
-            some = steps[start : start + _MOST_REPEATS]
+            some = steps[start : start + count]
             outcomes += self._run([prepare_solve(p, *terms, hooks) for p, hooks in some])
         return outcomes
 
