@@ -43,7 +43,9 @@ class Compiler:
 
     def __init__(self) -> None:
         self.interpreted = 0.0  # seconds so far
-        self.examples: list[Callable[[], None]] = []  # which between them call every loop
+        # Between them these call every loop. Many programs never need those of the second list.
+        self.examples: list[Callable[[], None]] = []
+        self.rarer_examples: list[Callable[[], None]] = []
         self.entries: list[CompiledLoop] = []
         self.waited, self._lock, self.done = _Waiting(), threading.RLock(), False
 
@@ -51,17 +53,19 @@ class Compiler:
         """Whether interpreting for that much longer would be the worse choice."""
         return self.done or self.waited.compiling or self.interpreted + seconds >= _patience()
 
-    def compile_all(self) -> None:
-        """All at once, so that nobody waits twice and shared loops are compiled only once."""
-        if self.done or self.waited.compiling:
+    def compile_all(self, rarer: bool = True) -> None:
+        """All at once, so that shared loops are compiled only once. An example runs only once."""
+        if not (self.examples or (rarer and self.rarer_examples)) or self.waited.compiling:
             return
         before, started = self.waited.seconds, time.perf_counter()
         with self._lock:
             self.waited.compiling = True
             try:
-                for example in () if self.done else self.examples:
-                    example()
-                self.done = bool(self.examples)
+                for waiting in (self.examples, self.rarer_examples if rarer else []):
+                    while waiting:
+                        waiting[0]()
+                        del waiting[0]
+                self.done = True
             finally:
                 self.waited.compiling = False
         self.waited.seconds = before + time.perf_counter() - started
@@ -104,7 +108,7 @@ class CompiledLoop(LoopSource):
         code = machine_code(self)
         due = COMPILER.is_due(_OPERATION * self._work(*arguments) if self._work else 0.0)
         if code is not None and not code.is_stored and due:
-            COMPILER.compile_all()
+            COMPILER.compile_all(rarer=False)
         usable = code is not None and (code.is_stored or due) and code.prepare(arguments)
         COMPILER.waited.seconds = before + time.perf_counter() - started
         if code is not None and usable:

@@ -1,4 +1,10 @@
-"""Choose a fit's degree by its error on samples that it has not seen."""
+"""Choose a fit's degree by its error on samples that it has not seen.
+
+Each of five random folds is predicted by a fit to the others, under the same conditions. The lowest
+degree whose mean squared error is within one standard error of the least is chosen. The search ends
+four degrees past that choice, at degree 20, at 500 coefficients, or where the rows no longer
+determine the fit.
+"""
 
 import math
 from dataclasses import replace

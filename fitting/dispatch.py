@@ -1,4 +1,10 @@
-"""The choice among the three methods."""
+"""The choice among the three methods.
+
+In up to three inputs the exchange method gives the best fit outright, so sums of squares take over
+there only if its proof runs out of budget. With fewer samples than coefficients, a fit at given
+points or without conditions goes through the kernel from 1,000 coefficients on, or from 4,000 in up
+to three inputs. Unlike the paper's problems, no fit confines its coefficients.
+"""
 
 from collections.abc import Callable
 

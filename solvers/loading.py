@@ -27,20 +27,24 @@ def load_sparse() -> None:
     load_packages((*_SPARSE, f"{__package__}.auto.sparse"))
 
 
-def _call_every_loop() -> None:
+def _call_the_loops_of_least_squares() -> None:
     load_packages(())
     batch.solve_one(*_TINY, 1e-9)
-    solve_once(Problem(*_TINY).laid_out(), 1e-9)
-    Steps(Problem(*_TINY).laid_out(), 1e-9)
     form = Problem(*_TINY).canonical()
     auto(form, Options(1e-9, warm_start=np.ones(2)), Clock())
     call_screening_loops()
 
 
-COMPILER.examples.append(_call_every_loop)
+def _call_the_loops_of_qps_and_sequences() -> None:
+    solve_once(Problem(*_TINY).laid_out(), 1e-9)
+    Steps(Problem(*_TINY).laid_out(), 1e-9)
+
+
+COMPILER.examples.append(_call_the_loops_of_least_squares)
+COMPILER.rarer_examples.append(_call_the_loops_of_qps_and_sequences)
 
 
 def load_loops(time_limit: float) -> None:
     """Compile now if interpreting, or a wait for the compiler, could use up the time limit."""
     if time_limit < _AMPLE:
-        COMPILER.compile_all()
+        COMPILER.compile_all(rarer=False)

@@ -8,6 +8,7 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,7 @@ from posipoly.problems.registry import PROBLEMS
 from posipoly.solvers.registry import SOLVERS
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # These take minutes, or need a cluster or data. Other tests run them on a smaller scale.
 TOO_LARGE = re.compile(r"--scheduler|reproduce(?!.*--figure)|maros-meszaros")
 BLOCK = re.compile(r"^```(python|sh|text)\n(.*?)^```\n", re.M | re.S)
@@ -33,7 +34,7 @@ def examples(page):
     for block in BLOCK.finditer(text):
         kind, lines = block[1], block[2].splitlines()
         commands = [line.removeprefix("$ ") for line in lines if kind == "sh" or line[:2] == "$ "]
-        commands = [c for c in commands if re.match("posipoly |python examples/", c)]
+        commands = [c for c in commands if re.match("posipoly |python examples/|cc ", c)]
         steps = [shlex.split(c, comments=True) for c in commands if not TOO_LARGE.search(c)]
         if kind != "text":
             found.append(([block[2]] if kind == "python" else steps, [], block.end()))
@@ -42,6 +43,10 @@ def examples(page):
         elif found and "\n" not in text[found[-1][2] : block.start()].strip():
             found[-1][1].extend(lines)
     return [(steps, shown) for steps, shown, _ in found if steps]
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
 def agrees(shown, printed):
@@ -71,7 +76,7 @@ def test_what_counts_as_the_same_output(printed, same):
     assert agrees("auto solved 26 163 µs 6e-16 0.5", printed) == same
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=name_of)
 def test_examples(page, posipoly, shared_workers, capsys):
     shutil.copytree(ROOT / "examples", "examples")
     names = {}
@@ -80,6 +85,10 @@ def test_examples(page, posipoly, shared_workers, capsys):
         for step in steps:
             if isinstance(step, str):
                 exec(step, names)
+            elif step[0] == "cc":
+                if not shutil.which("cc"):
+                    pytest.skip("there is no C compiler")
+                subprocess.run(step, check=True)
             elif step[0] == "python":
                 runpy.run_path(step[1], run_name="__main__")
             else:
@@ -117,7 +126,7 @@ def test_docstrings(value, posipoly, shared_workers, monkeypatch):
         assert doctest.DocTestRunner().run(test).failed == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
         linked = page.parent / target if target else page

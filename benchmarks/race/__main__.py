@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md. Nothing else should be running meanwhile."""
+"""Race `auto` against its peers. Nothing else should be running meanwhile."""
 
 import argparse
 from contextlib import closing
@@ -11,6 +11,7 @@ from posipoly.harness.results import provenance
 
 from .. import proved
 from . import machine, peers, programs, sizes, small, sparse
+from .headlines import show_headlines
 from .timing import Race, rates
 
 PARTS = {
@@ -51,6 +52,7 @@ def main() -> None:
         metavar="FOLDER",
         help="also race this",
     )
+    parser.add_argument("--plot", type=Path, metavar="PICTURE", help="draw the headline ratios")
     arguments = parser.parse_args()
     parts = PARTS | {"warm": partial(programs.warm, more=arguments.sequence)}
     with threadpool_limits(arguments.threads), closing(Race(arguments.threads)) as race:
@@ -58,6 +60,7 @@ def main() -> None:
         print(provenance(), f"\n{flops / 1e9:.0f} Gflop/s and {bandwidth / 1e9:.1f} GB/s")
         for part in arguments.part or PARTS:
             parts[part](race)
+    show_headlines(arguments.plot)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from posipoly.harness.results import duration
 from posipoly.problems import Problem, get_problem
 from posipoly.solvers import solver_names
 
+from .headlines import headline
 from .timing import Race, head, least_seconds, row
 
 PLANAR = tuple(f"{peak}-2d" for peak in ("gaussian", "continuous", "corner"))
@@ -36,7 +37,8 @@ def _ratio(value: float) -> str:
     return f"{value:.1f}" if value >= 1 else f"{value:.2g}"
 
 
-def against(race: Race, problems: Iterable[Problem], peers: Sequence[str]) -> None:
+def against(race: Race, work: str, problems: Iterable[Problem], peers: Sequence[str]) -> None:
+    """With two threads, a peer gains only in the BLAS calls that prepare its data."""
     head(
         *("problem", "auto", "fastest peer", "its time", "auto is faster by"),
         *("with two threads each", "ProxQP", "auto over the limit"),
@@ -47,7 +49,6 @@ def against(race: Race, problems: Iterable[Problem], peers: Sequence[str]) -> No
         heats = race.heats(judge, peers)
         close = [peer for peer, time in heats.items() if time <= 1.2 * min(heats.values())]
         peer = min(heats, key=heats.__getitem__)
-        # A peer gains from a second thread only in the BLAS calls that prepare its data.
         prepared = np.count_nonzero(problem.A) > problem.shape[1]
         entries = [("auto", race.threads), ("auto", 2), (peer, 2 if prepared else race.threads)]
         others = [(name, race.threads) for name in close if prepared or name != peer]
@@ -68,6 +69,7 @@ def against(race: Race, problems: Iterable[Problem], peers: Sequence[str]) -> No
         )
     means = (_ratio(statistics.geometric_mean(values)) for values in (ratios, doubled))
     row("geometric mean", "", "", "", *means, "", "")
+    headline(work, ratios)
 
 
 def dense(race: Race) -> None:
@@ -77,7 +79,7 @@ def dense(race: Race) -> None:
         for width in ("", "-wide")
         for C in (1000, 4000)
     ]
-    against(race, map(get_problem, [*PLANAR, *tens]), _dense_peers())
+    against(race, "2-D and d = 10", map(get_problem, [*PLANAR, *tens]), _dense_peers())
 
 
 def seeds(race: Race) -> None:
@@ -86,7 +88,7 @@ def seeds(race: Race) -> None:
     names += [f"gaussian-10d-{case}" for case in ("n3:C=2000", "n3-wide:C=2500")]
     names += [f"gaussian-10d-{case}" for case in ("n4:C=1500", "n4-wide:C=1200")]
     problems = (get_problem(f"{name},seed={seed}") for name in names for seed in (1, 2, 3))
-    against(race, problems, _dense_peers())
+    against(race, "the same, at other sizes and seeds", problems, _dense_peers())
 
 
 def _dense_peers() -> list[str]:
@@ -97,9 +99,16 @@ def _dense_peers() -> list[str]:
 def vertices(race: Race) -> None:
     """The paper's largest cases, where most of the variables are fixed by active rows."""
     names = [f"gaussian-10d-n{n}:basis=classical,C={C}" for n in (5, 8) for C in (4000, 12_000)]
-    against(race, map(reduced, names), entrants("piqp", "daqp", "proxqp"))
+    against(
+        race, "the paper's largest cases", map(reduced, names), entrants("piqp", "daqp", "proxqp")
+    )
 
 
 def kernel_cases(race: Race) -> None:
     names = [f"gaussian-{d}{width}" for d in ("10d-n5", "100d") for width in ("", "-wide")]
-    against(race, map(reduced, names), entrants("daqp", "piqp", "proxqp"))
+    against(
+        race,
+        "d = 10 and 100, orthonormal basis",
+        map(reduced, names),
+        entrants("daqp", "piqp", "proxqp"),
+    )

@@ -1,4 +1,7 @@
-"""Small QPs from a cold start, dense ones with a few rows for each variable, and sequences."""
+"""Small QPs from a cold start, dense ones with a few rows for each variable, and sequences.
+
+The sequences are the registered ones, and any folders that `--sequence` names.
+"""
 
 import math
 import statistics
@@ -16,6 +19,7 @@ from posipoly.harness.results import duration
 from posipoly.problems import Problem, get_problem
 from posipoly.solvers import prepare, solve
 
+from .headlines import headline
 from .peers import entrants, reduced
 from .timing import MARGINS, PEER_TOLERANCE, TOLERANCE, Race, head, row
 
@@ -32,7 +36,7 @@ def _ratio(race: Race, problem: Problem, peers: Sequence[str]) -> tuple[float, f
     return ours, theirs, peer
 
 
-def _planted(race: Race, peers: Sequence[str], shapes: Iterable[dict[str, int]]) -> None:
+def _planted(race: Race, work: str, peers: Sequence[str], shapes: Iterable[dict[str, int]]) -> None:
     head("problem", "auto", peers[0].partition(":")[0], "auto over it", "at worst")
     every = []
     for shape in shapes:
@@ -43,6 +47,7 @@ def _planted(race: Race, peers: Sequence[str], shapes: Iterable[dict[str, int]])
         label = ", ".join(f"{key}={value}" for key, value in shape.items())
         row(label, *means, f"{statistics.geometric_mean(ratios):.2f}", f"{max(ratios):.2f}")
     row("geometric mean", "", "", f"{statistics.geometric_mean(every):.2f}", f"{max(every):.2f}")
+    headline(work, (1 / ratio for ratio in every))
 
 
 def cold(race: Race) -> None:
@@ -51,13 +56,18 @@ def cold(race: Race) -> None:
         for n in (10, 20, 50, 100, 200)
         for m, active in ((n // 2, n // 5), (2 * n, n // 2))
     ]
-    _planted(race, ["daqp:form=dense", "daqp:form=whitened"], definite)
+    _planted(
+        race,
+        "strictly convex QPs, against DAQP",
+        ["daqp:form=dense", "daqp:form=whitened"],
+        definite,
+    )
     singular = [
         {"n": n, "m": m, "active": active, "rank": rank}
         for n in (10, 30, 100)
         for m, active, rank in ((0, 0, n // 2), (n, n // 3, n // 2), (2 * n, n, 0))
     ]
-    _planted(race, ["piqp"], singular)
+    _planted(race, "singular QPs, against PIQP", ["piqp"], singular)
 
 
 def _crowded(rows: float) -> Problem:
@@ -71,9 +81,12 @@ def _crowded(rows: float) -> Problem:
 
 def crowded(race: Race) -> None:
     head("problem", "auto", "fastest peer", "its time", "auto is faster by")
+    ratios = []
     for problem in (*map(_crowded, (2, 2.5, 3)), reduced("gaussian-10d-n5-wide:C=9000")):
         ours, theirs, peer = _ratio(race, problem, entrants("piqp", "daqp"))
         row(problem.name, duration(ours), peer, duration(theirs), f"{theirs / ours:.1f}")
+        ratios.append(theirs / ours)
+    headline("a few rows for each variable", ratios)
 
 
 def _steps(race: Race, sequence: str, solver: str) -> tuple[float, float]:
@@ -91,6 +104,7 @@ def _steps(race: Race, sequence: str, solver: str) -> tuple[float, float]:
 def warm(race: Race, more: Sequence[Path] = ()) -> None:
     """Every peer runs once at its loosest margin that is right. The fastest then meets `auto`."""
     head("sequence", "auto: median, worst", "fastest peer", "median, worst", "auto over it")
+    leads = []
     for sequence in (*map(str, more), *SEQUENCES):
         heats = {}
         for peer in entrants("daqp", "osqp", "piqp", "proxqp"):
@@ -109,6 +123,9 @@ def warm(race: Race, more: Sequence[Path] = ()) -> None:
             ", ".join(map(duration, theirs)),
             ratios,
         )
+        leads.append(theirs / ours)
+    for kind, ratios in zip(("median", "worst"), np.transpose(leads), strict=True):
+        headline(f"the {kind} warm step", ratios)
 
 
 def million(_: Race) -> None:

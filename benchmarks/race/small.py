@@ -15,6 +15,7 @@ from posipoly.harness.results import duration
 from posipoly.problems import Problem, get_problem
 from posipoly.solvers import solve, solve_many
 
+from .headlines import headline
 from .peers import entrants
 from .timing import PEER_TOLERANCE, TOLERANCE, Race, head, interleaved, least_seconds, row, seconds
 
@@ -65,6 +66,7 @@ def one_dimension(race: Race) -> None:
             *(f"{cvxpy / ours:.0f}", f"{ours / floor:.0f}"),
         )
     row("geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.2f}", "", "")
+    headline("1-D", ratios)
 
 
 def wrapped(A: np.ndarray, f: np.ndarray, B: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -123,6 +125,7 @@ def many(race: Race, count: int = 100_000) -> None:
         *("K, N, C", "`solve_many`, a problem", "DAQP's loop, a problem", "faster by"),
         *("with two threads", "over the limit"),
     )
+    ratios = []
     for shape in SHAPES:
         data = cells(*shape, count)
         ours = [partial(solve_many, *data, threads=threads) for threads in (race.threads, 2)]
@@ -139,3 +142,5 @@ def many(race: Race, count: int = 100_000) -> None:
             *(", ".join(map(str, shape)), duration(one), duration(min(loops))),
             *(f"{min(loops) / one:.1f}", f"{min(loops) / two:.1f}", f"{one / floor:.0f}"),
         )
+        ratios.append(min(loops) / one)
+    headline("100,000 small problems, against DAQP", ratios)

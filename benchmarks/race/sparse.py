@@ -5,6 +5,7 @@ from posipoly.harness.results import duration
 from posipoly.problems import get_problem
 from posipoly.solvers import solve
 
+from .headlines import headline
 from .sizes import peak_memory
 from .timing import Race, head, row
 
@@ -14,6 +15,7 @@ SIZES = (1000, 10_000, 100_000, 1_000_000)
 def families(race: Race) -> None:
     """PIQP is asked for 1e-9, and its time counts whether or not its answer is that accurate."""
     head("problem", "auto", "PIQP", "auto over PIQP", "PIQP's error", "auto's peak memory")
+    ratios = []
     for family in ("isotonic", "deconvolution", "limiter"):
         for name in (f"{family}:n={n}" for n in SIZES):
             judge = Judge(get_problem(name))
@@ -25,6 +27,8 @@ def families(race: Race) -> None:
             ours, theirs = (min(each[k]["seconds"] for each in rounds) for k in (0, 1))
             cells = duration(ours), duration(theirs), f"{ours / theirs:.1f}"
             row(name, *cells, f"{rounds[0][1]['error']:.0e}", f"{peak_memory(name) / 1e9:.2f} GB")
+            ratios.append(theirs / ours)
+    headline("sparse, against PIQP ‡", ratios)
 
 
 def limiter_steps(_: Race) -> None:

@@ -1,4 +1,12 @@
-"""Judged times, the machine's own limits, and the rows of a table."""
+"""Judged times, the machine's own limits, and the rows of a table.
+
+A peer is tried in each of its forms, at the loosest margin that is accurate enough, and is stopped
+once it cannot win. Times are medians of five interleaved rounds, or of three where a solve takes
+over half a second. A solve of over ten seconds is timed once.
+
+"Over the limit" is our time over that of an ideal solver that is told the active rows; see
+`least_seconds`. Small matrices cannot reach the machine's rates, so it is a loose figure for them.
+"""
 
 import math
 import statistics

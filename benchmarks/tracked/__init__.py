@@ -1,4 +1,4 @@
-"""What asv tracks over commits. docs/tracking.md explains it.
+"""What asv tracks over commits. docs/guides/tracking.md explains it.
 
 This suite also runs against older commits. So it keeps to the public surface where it can, and
 skips what a commit lacks. asv starts a benchmark's history afresh when its source, or that of its

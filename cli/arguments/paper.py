@@ -16,7 +16,7 @@ def _reproduce(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE.py:FUNCTION",
-        help="add this to the convergence and scaling figures; repeatable",
+        help="or FILE.toml; add this to the convergence and scaling figures; repeatable",
     )
     add("--out", type=Path, default=Path("report"), metavar="DIR", help="default: report")
 

@@ -20,7 +20,7 @@ _COMMANDS = (
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="posipoly",
-        description="Benchmark, validate and use solvers for least squares under Bc >= b.",
+        description="Benchmark and validate solvers of convex QPs and constrained least squares.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=version("posipoly"))

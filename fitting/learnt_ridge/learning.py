@@ -1,4 +1,14 @@
-"""`ridge="auto"`: choose the inputs that matter, and learn the weights of the penalty in them."""
+"""`ridge="auto"`: choose the inputs that matter, and learn the weights of the penalty in them.
+
+Among many inputs, some fit the noise by chance. So past 1,000 coefficients a fifth of the rows is
+held out at first, and the inputs are ranked by their effect. If the leading half or fewer predict
+those rows within 2% of the least squared error, the others leave the fit. An input stays if a
+`slope` needs it, and all stay under `through` or `slope_at`.
+
+Learning ignores the conditions. It uses at most 2,000 random rows where the coefficients number
+more than that too, and through the kernel the terms up to degree 8. The fit uses all of both. No
+penalty exceeds 1e8 times the samples' total weight, which holds its term at nothing.
+"""
 
 import math
 from dataclasses import replace

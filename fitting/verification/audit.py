@@ -1,4 +1,10 @@
-"""Check every condition that a finished model states, from its numbers alone."""
+"""Check every condition that a finished model states, from its numbers alone.
+
+Without a certificate, the proof by subdivision is run again. Given values, slopes and the integral
+are checked against the model's own `misses`. Those count only up to 1e-7 of its scale, or up to
+1e-3 where its margin explains that much. The scale is the norm of the coefficients but the
+constant, or the root of the sum of squares if that is larger.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping

@@ -5,6 +5,12 @@ a solver has a small number. So each variable gets a size from the rows that hol
 from its variables. Sizes change with the units exactly as what they measure does. Each side of a
 row counts by itself, so it does not matter how a bound is written, and r is never looked at.
 Variables that no row or product links are different parts, and lend each other no size.
+
+Each row with a side that is not 0 suggests, for each of its variables, the change that would move
+it by as much as it is large, and so does the gradient. A variable's usual size is the least
+suggestion, unless the optimum's entry is larger. A side that the optimum does not come near may
+only stand for infinity, so it can only make a size smaller. The median in a row's size counts for
+no more than a violation that would cost the whole objective to mend.
 """
 
 import math

@@ -1,4 +1,11 @@
-"""The program of a worker process: load solvers, and time them on the problems it is sent."""
+"""The program of a worker process: load solvers, and time them on the problems it is sent.
+
+Repeats of under a millisecond are all prepared first and then run back to back, since any work
+between them would slow them. A long solve is timed once, unless it imported a module or compiled.
+One repeat meets whatever state a user's solver has kept, as a second call would, and is judged but
+not timed. State that cannot be put back shows in the steps: if the repeats report under half those
+of the first run, the first run's time counts.
+"""
 
 import gc
 import math

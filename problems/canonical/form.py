@@ -2,6 +2,11 @@
 
 The variables may be coordinates in an orthonormal basis of a subspace (see rank.py). Lengths of
 coefficient vectors, objectives and multipliers are then still the original problem's.
+
+The factor is in double precision. One in single precision, refined in double, would save 28% of a
+solve where factoring is most of the work (gaussian-10d-n4-wide), 11% at degree 3 and nothing in
+2-D. A peer that is given the same factor would save as much, and every route would need the
+refinement.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""Give A full column rank: by a ridge, by confining c to its row space, or by a proximal term."""
+"""Give A full column rank: by a ridge, by confining c to its row space, or by a proximal term.
+
+The rank is that of A with unit columns. If their lengths differ by more than a factor of 100,000,
+the norm that a proximal term keeps small is also the one in those units.
+"""
 
 import math
 from dataclasses import replace

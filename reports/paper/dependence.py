@@ -1,4 +1,9 @@
-"""The verdicts, with what each owes to the reading of the paper and to a thinner plan."""
+"""The verdicts, with what each owes to the reading of the paper and to a thinner plan.
+
+Each claim is measured again under every reading that touches it, with one choice changed at a time.
+Where K >= N the two bases give the same fit and the same dual iterates, so they share their
+measurements. Convergence curves are always run again, since their errors are in the coefficients.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

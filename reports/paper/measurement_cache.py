@@ -62,7 +62,7 @@ class MeasurementCache:
         """Measure, and yield each point once it is stored. The timed ones go last, one by one."""
         untimed = sorted((point for point in points if not point.timed), key=_size, reverse=True)
         if points:
-            COMPILER.compile_all()  # before any timing, and before the other processes need it
+            COMPILER.compile_all(rarer=False)  # before any timing, and for the other processes
         for index in side_by_side(self._take, untimed, least=_WORTH_PROCESSES):
             yield untimed[index]
         for point in points:

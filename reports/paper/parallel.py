@@ -1,4 +1,8 @@
-"""Work whose time is not reported, spread over single-threaded processes."""
+"""Work whose time is not reported, spread over single-threaded processes.
+
+There is one for each core, up to eight, with 2 GB of memory allowed for each. The times in the
+sweeps' tables are taken beside such work, and no verdict uses them.
+"""
 
 import os
 import threading

@@ -1,4 +1,11 @@
-"""How far each sweep goes: the paper's sizes, or thinner ones."""
+"""How far each sweep goes: the paper's sizes, or thinner ones.
+
+The thin plan has fewer values of C and d, and one seed from d = 10 on, except where a claim
+compares medians over the dimension. At C = 8,000 and 12,000 it finds the optimum for degrees 3, 4,
+5 and 8, and counts no steps of r-FISTA. The full plan finds the optimum at every size and seed.
+From 4,000 constraints on at d = 10 it counts steps for the first seed only, and on the sine at
+every C up to 200 and then at every tenth.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""Measurements of the paper's iterations: their number, their errors and the cost of one."""
+"""Measurements of the paper's iterations: their number, their errors and the cost of one.
+
+The paper argues that O(C) steps of O(C²) each cost O(C³). Our steps use the dual matrix's factors
+where that is cheaper, so their time would not test the claim. A step is therefore also timed with
+the formed matrix, on one thread, and multiplied by the steps that were counted.
+"""
 
 import math
 import time

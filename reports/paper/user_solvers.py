@@ -1,6 +1,10 @@
 """A user's solvers on the problems of the convergence and scaling figures.
 
 The harness runs and judges them. No claim reads these tables, so they change no verdict.
+
+They run to an error of 1e-9, not to the paper's stopping rule, so the scaling figures draw r-FISTA
+a second time, held to that error. Figure 13 uses degree 8. A run that fails, or takes over 15 s (60
+s in the full plan), is marked with a cross.
 """
 
 from collections.abc import Collection, Sequence

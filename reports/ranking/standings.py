@@ -84,6 +84,11 @@ def latex(text: str) -> str:
     return "".join(map(spelt, unicodedata.normalize("NFC", text)))
 
 
+def _pieces(name: str) -> list[str]:
+    """Between which a long name may go on in the next line."""
+    return re.split(r"(?<=[^\w .-])(?=\S)|(?<=_)(?=\S)", name)
+
+
 def as_latex(table: pd.DataFrame) -> str:
     """A table for each tolerance, as wide as a column. That of a sequence spans the page."""
     lines = []
@@ -93,7 +98,7 @@ def as_latex(table: pd.DataFrame) -> str:
         )
         caption = " ".join([f"{title}.", legend, *(f"{m.symbol}{m.text}" for m in notes)])
         body = [
-            " & ".join([re.sub(r"([:,/])", r"\1\\allowbreak{}", latex(name)), *map(latex, figures)])
+            " & ".join([r"\allowbreak{}".join(map(latex, _pieces(name))), *map(latex, figures)])
             for name, *figures in rows
         ]
         lines += [

@@ -11,8 +11,10 @@ import numpy as np
 from ...core import EPS, Array, compiled
 from ...core.loops import add_magnitudes, add_multiple, dot, dot_of_magnitudes
 from .factored import SMALLEST_SHARE
-from .proofs import PROOF_LEVEL
 from .sparse import SUSPECT
+
+# Refinement leaves a rounding or two. Any more may be a ray or a conflict that is just as faint.
+_LEVEL = 4 * EPS
 
 
 @compiled(kind="inner")
@@ -20,7 +22,7 @@ def _share(residual: float, terms: float, constant: float) -> float:
     """Terms far larger than their equation's constant may be due to round-off in the data."""
     if constant and residual and terms > SUSPECT * abs(constant):
         return np.inf
-    share = abs(residual) / (PROOF_LEVEL * terms) if residual else 0.0
+    share = abs(residual) / (_LEVEL * terms) if residual else 0.0
     return share if share < np.inf else np.inf
 
 

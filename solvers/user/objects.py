@@ -45,7 +45,7 @@ class UserClass(UserFunction):
         )
 
         def run() -> Any:
-            if kept.object is None:
+            if not kept.is_set_up:
                 kept.set_up()
                 clock.end_setup()
             return kept.object.solve(linear(), lower, upper)
@@ -58,8 +58,8 @@ class _KeptObject:
 
     def __init__(self, construct: Callable[..., Any], arrays: Arrays, A: Any) -> None:
         self._construct, self._arrays, self.A = construct, arrays, A
-        self.object: Any = None
+        self.is_set_up = False
 
     def set_up(self) -> None:
         P, _, A, *_ = self._arrays()
-        self.object = self._construct(P, A)
+        self.object, self.is_set_up = self._construct(P, A), True

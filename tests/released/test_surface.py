@@ -27,6 +27,15 @@ MODULES = ("problems", "solvers", "harness", "fitting", "cli")
 # Methods of a public class that the docs do not name, and that only the package calls.
 INTERNAL = {"canonical", "fingerprint", "least_flops", "prepare", "row_lengths"}
 INTERNAL |= {"from_arrays", "scaled", "may_scale", "plain", "statement", "dense_arrays"}
+INTERNAL |= {
+    "compiled_flops",
+    "laid_out",
+    "slots",
+    "small",
+    "vectors",
+    "with_vectors",
+    "difference",
+}
 INTERNAL |= {"stated_matrices", "stated_inequalities"}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 

@@ -2,6 +2,9 @@
 
 With a margin, a finite set of points is enough to lift the polynomial clear of its bound between
 them, and clear of its own round-off.
+
+It is 1e-12 of the data's range in one input, 1e-9 in two, 1e-8 in three and 1e-6 in more. Where the
+polynomial runs very flat along a bound it grows, up to 1e-3.
 """
 
 from typing import NamedTuple

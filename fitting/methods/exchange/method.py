@@ -3,6 +3,11 @@
 One run is nearly always enough, and its dual bound shows that it is the best fit. Where the
 domain is much wider than the data, or the data cluster, round-off may keep it from that. Then the
 other scaling and lower degrees are tried too, and a fit that is still not shown to be best says so.
+
+A run imposes the inequalities at a few points, adds the worst violations as further points, and
+solves again until none is left. Violations are found from the roots of the derivative in one input,
+and by Newton's method in more. A fit within 0.01% of the dual bound, or as near as its margins
+allow, counts as the best.
 """
 
 import math

@@ -1,4 +1,11 @@
-"""`guarantee="proved"` in any number of inputs: from a request to a fit and its certificate."""
+"""`guarantee="proved"` in any number of inputs: from a request to a fit and its certificate.
+
+With s in the cube, a condition's polynomial q is written as σ₀ + Σ (1 - sᵢ²) σᵢ + r if its degree
+is even, and as Σ (1 + sᵢ) σᵢ + Σ (1 - sᵢ) τᵢ + r if it is odd. Each σ and τ is a sum of squares,
+and the remainder r takes up what the solver and round-off leave. A plain fit that has such a
+certificate comes back unchanged. Where the data leave coefficients open, a faint ridge breaks the
+ties.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,15 @@
-"""Which solver a program gets, and when it is done."""
+"""Which solver a program gets, and when it is done.
+
+The interior-point method takes about 15 steps however the data are conditioned. It serves up to
+about 1,500 coefficients under several conditions, and up to about 4,000 where the other stalls. The
+low-rank method serves one bound, and all larger fits; further conditions cost it ten to fifty times
+as many steps.
+
+The aim is a gap of 1e-6 of the objective, or 1e-5 past 300 coefficients, and a fit that stops at a
+hundred times that gets a warning. The gap comes from a feasible point of the dual, in ordinary
+floating point, and includes the cost of the repair towards a Slater point. Should both solvers
+break down, the fit is no worse than the best constant that meets the conditions.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -338,13 +338,19 @@ def iterate(
     return outcome, steps
 
 
+@compiled(kind="inner")
+def hold_row(s: State, W: Array, p: int) -> None:
+    """Make it active with no multiplier, unless it is so already or nearly depends on those."""
+    length = 0.0 if s.role[p] == _ACTIVE else orthogonalise(s.Q, s.size[0], W[p], s.d, s.z)
+    if length > _INDEPENDENT:
+        _add_constraint(s, p, 0.0, length)
+
+
 @compiled(work=lambda s, *_: 10 * s.Q.size)
 def _activate(s: State, W: Array, b: Array, g: Array, rows: Array) -> None:
-    """Add `rows`, in order, but for those that nearly depend on earlier ones, and solve on them."""
+    """Hold `rows`, in order, and solve on them."""
     for p in rows:
-        length = orthogonalise(s.Q, s.size[0], W[p], s.d, s.z)
-        if length > _INDEPENDENT:
-            _add_constraint(s, p, 0.0, length)
+        hold_row(s, W, p)
     resume_at(s, W, b, g)
 
 

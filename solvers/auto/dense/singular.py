@@ -9,15 +9,16 @@ import math
 
 import numpy as np
 
-from ....core import Array, compiled
+from ....core import EPS, Array, compiled
 from ....core.loops import add_multiple, assign, dot, fill, forward_substitute
 from ...certificate import kkt_error, meet_bounds
 from .factors import back_substitute
-from .goldfarb_idnani import OPTIMAL, project
+from .goldfarb_idnani import OPTIMAL, hold_row, project
 from .settings import SETTINGS
 from .workspace import CERTIFIED, UNDECIDED, Workspace, nearest_point
 
 _WEIGHT, _ROUNDS, _REFINEMENTS = SETTINGS.proximal_weight, SETTINGS.rounds, SETTINGS.refinements
+_NEAR = 1 / math.sqrt(EPS)  # the certificate's error at which half the digits are right
 
 
 @compiled(kind="inner")
@@ -36,13 +37,18 @@ def proximal_weights(P: Array, q: Array, B: Array, b: Array, weights: Array) -> 
 
 
 @compiled(kind="inner")
-def _refine(w: Workspace, gradient: Array, x: Array) -> None:
-    """One Newton step on the active rows, from the residuals of x and the multipliers."""
+def _refine(w: Workspace, gradient: Array, x: Array, degenerate: bool) -> None:
+    """One Newton step on the active rows, from the residuals of x and the multipliers.
+
+    At a degenerate optimum, round-off can break a row that has no multiplier. That is held too.
+    """
     s, n, move = w.state, len(x), w.vectors[2]
     for j in range(n):
         gradient[j] = -gradient[j]
     for i in range(len(w.slack)):
         w.slack[i] *= -w.factors[i]
+        if degenerate and w.slack[i] > 0:
+            hold_row(s, w.W, i)
     forward_substitute(w.L, gradient)
     project(s, w.W, w.slack, gradient)
     back_substitute(s.R, s.size[0], s.d, s.u)
@@ -77,8 +83,8 @@ def solve_singular(
             if error <= 1:
                 return CERTIFIED, steps
             size = dot(gradient, gradient, len(x))
-            if k > 2 and not size < last:
+            if k > 3 and not size < last:
                 break
             last = size
-            _refine(w, gradient, x)
+            _refine(w, gradient, x, k > 1 and error < _NEAR)
     return UNDECIDED, steps

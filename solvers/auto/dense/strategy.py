@@ -1,4 +1,21 @@
-"""`auto`: choose a route from the problem's shape, and go on until an answer is certified."""
+"""`auto`: choose a route from the problem's shape, and go on until an answer is certified.
+
+With R'R = A'A, the problem in v = Rc is to find the point of a polyhedron that is nearest to a
+given one. We call that change of variable whitening. The routes differ in how they find the active
+rows:
+
+- Few of many rows are active: Goldfarb and Idnani's method, on a pool of rows that grows by the
+  worst violations. The other rows are never whitened.
+- Many are active, and there are not many more rows than variables to take in: FISTA steps guess
+  the active rows, and block pivots then exchange all wrong guesses at once.
+- Many are active among more rows, or the pivots fail: an interior-point method in single precision
+  finds them, and the answer is made from them in double precision.
+- A is ill-conditioned, or nothing is certified yet: null-space steps in the original variables,
+  which are slow but lose no accuracy to whitening.
+
+Each route hands its multipliers to a surer one. The last resort of a small problem is exact
+arithmetic.
+"""
 
 import sys
 from collections.abc import Iterator

@@ -1,6 +1,16 @@
 """Start from a peer's answer and refine it, or else prove that there is no optimum.
 
 No peer's status is believed. It only says what to try first.
+
+1. The problem is equilibrated. The start is HiGHS for a linear program that is not too large,
+   Clarabel where the factor fills in, and otherwise PIQP.
+2. refinement.py makes that answer exact to round-off. If it cannot, another start is tried.
+3. If there seems to be no optimum, a linear program for the least violation gives a Farkas vector
+   or a feasible point, and another gives a ray.
+4. Round-off in singular data can close a ray, or open a way round a conflict. So step 3 is also
+   tried on a certified optimum that is far larger than the data, and its answer goes first.
+5. Failing all that, a small problem is solved in exact arithmetic. But if a proof of step 3 has
+   only just failed, the exact answer would hang on round-off, and the status is FAILED.
 """
 
 from collections.abc import Iterator
