@@ -123,8 +123,8 @@ class _Refinement:
         z[self.n :][(z[self.n :] * sides < 0) & ~self.equal] = 0.0
         return optimality_error(self.system, z, self.tolerance)
 
-    def _certified(self, face: Face, z: Array, sides: Array) -> tuple[float, Array | None]:
-        """The error, and the point if that is at most 1.
+    def _certified(self, face: Face, z: Array, sides: Array) -> Array | None:
+        """The point, if it is certified.
 
         A point that is near is refined once more from itself, which leaves only its own rounding.
         """
@@ -134,7 +134,7 @@ class _Refinement:
             z = self._point(face, centre, self._change(face, centre, sides, proximal=False), sides)
             if (again := self._error(z, sides))[0] <= max(error, 0.1):
                 error, point = again
-        return error, point if error <= 1 else None
+        return point if error <= 1 else None
 
     def at_vertex(self, z: Array) -> Candidates:
         """A simplex method's answer is right but for round-off, so every tight row is held.
@@ -151,7 +151,7 @@ class _Refinement:
         sides = np.where(centre.y != 0, np.sign(centre.y), np.where(self.equal, -1, tight))
         face = self._face(sides, *SETTINGS.faint_regularisation, pivot=True)
         z = self._point(face, centre, self._change(face, centre, sides, proximal=False), sides)
-        yield self._certified(face, z, sides)[1]
+        yield self._certified(face, z, sides)
         sides = sides * ((centre.y != 0) | self.equal)
         face = self._face(sides, *SETTINGS.faint_regularisation, pivot=True)
         z[self.n :] = centre.y + self._change(face, centre, sides, proximal=False)[self.n :]
@@ -159,22 +159,23 @@ class _Refinement:
         yield point if error <= 1 else None
 
     def full_steps(self, z: Array) -> Candidates:
-        """Hold the rows whose multiplier outweighs their slack, solve, and look again."""
-        pivot, face = False, None
+        """Hold the rows whose multiplier outweighs their slack, solve, and look again.
+
+        It goes on while each step has fewer rows to exchange than the last.
+        """
+        pivot, face, exchanged = False, None, np.inf
         for _ in range(SETTINGS.full_steps):
             centre = self._centre(z)
             sides = self._sides(centre, self.weight * centre.y)
-            if face is not None and np.array_equal(sides != 0, face.active):
-                if pivot:
+            if face is not None:
+                last, exchanged = exchanged, np.count_nonzero((sides != 0) != face.active)
+                if exchanged >= last:
                     return
-                pivot = True  # the rows are right, so the factor was too rough
+                pivot = not exchanged  # the rows are right, so the factor was too rough
             shifts = SETTINGS.faint_regularisation if pivot else SETTINGS.regularisation
             face = self._face(sides, *shifts, pivot)
             z = self._point(face, centre, self._change(face, centre, sides, proximal=False), sides)
-            error, point = self._certified(face, z, sides)
-            yield point
-            if not error < SETTINGS.hopeless_error:
-                return
+            yield self._certified(face, z, sides)
 
     def proximal_rounds(self, z: Array) -> Candidates:
         """Each round minimises the augmented Lagrangian about the last round's answer."""
@@ -203,7 +204,7 @@ class _Refinement:
                     z = np.append(centre.x + move[: self.n], np.where(leaves, 0.0, y))
                     if not t > 0:
                         break
-                yield self._certified(face, z, sides)[1]  # type: ignore[possibly-unbound]
+                yield self._certified(face, z, sides)  # type: ignore[possibly-unbound]
 
 
 def _typical(sizes: Array) -> float:

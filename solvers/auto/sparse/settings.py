@@ -32,9 +32,8 @@ class Settings:
 
     # Full active-set steps. They need not converge, and seldom do if this many have not.
     full_steps: int = 8
-    # The certificate's error, in which 1 passes, from which full steps are given up at once.
-    hopeless_error: float = 1e12
-    # And below which a point is refined once more on its face, which gains its last digits.
+    # The certificate's error, in which 1 passes, below which a point is refined once more on its
+    # face, which gains its last digits.
     near_error: float = 1e3
     # Primal and dual regularisation. With this much, a factorisation needs no pivoting.
     regularisation: tuple[float, float] = (1e-9, 1e-11)
