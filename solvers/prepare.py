@@ -1,6 +1,5 @@
 """`prepare`: a solver for a sequence of problems whose matrices stay while their vectors move."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 from time import perf_counter
@@ -8,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Array, positive_number, relative_tolerance, unknown
+from ..core import Array, relative_tolerance, unknown
 from ..problems import Problem
 from .auto.dense import Steps
 from .confinement_warning import warn_if_changed
 from .interface import Call, Clock, Hooks, Monitor, Result, Status, explained, now
 from .registry import SOLVERS
 from .route import Route, compiled_steps
-from .solve import checked_options, checked_solver, timed_call
+from .solve import checked_options, checked_solver, checked_time_limit, timed_call
 
 _DOUBLE, _SOLVED = np.dtype(float), Status.SOLVED
 
@@ -54,9 +53,7 @@ def prepare(
     """
     if not isinstance(problem, Problem):
         raise ValueError(f"prepare takes a Problem, not {type(problem).__name__}; see get_problem")
-    limit = (
-        math.inf if time_limit in (None, math.inf) else positive_number("time_limit", time_limit)
-    )
+    limit = checked_time_limit(time_limit)
     tolerance = relative_tolerance("tolerance", tolerance)
     return PreparedSolver(problem, solver, tolerance, limit, max_iterations, None, parameters)
 

@@ -95,7 +95,7 @@ def solve(
     problem.prepare()
     started = now()
     tolerance = relative_tolerance("tolerance", tolerance)
-    allowed = math.inf if time_limit in _NO_LIMIT else positive_number("time_limit", time_limit)
+    allowed = checked_time_limit(time_limit)
     tried = 0.0
     nothing_special = max_iterations is warm_start is callback is None and stop == "certificate"
     if solver == "auto" and nothing_special and not parameters:
@@ -181,6 +181,10 @@ def timed_call(
     else:
         call = route.clock.timed(Call(partial(within_threads, lambda: prepare().result())))
     return call.then(lambda result: explained(result, problem.b))
+
+
+def checked_time_limit(time_limit: float | None) -> float:
+    return math.inf if time_limit in _NO_LIMIT else positive_number("time_limit", time_limit)
 
 
 def checked_solver(

@@ -36,6 +36,11 @@ def refuse_if_offered(key: str) -> None:
         raise ValueError(f"{key} is the same for every solver: set it with --{flag}")
 
 
+def without_parameters(solver: Any) -> Any:
+    """The function or class itself, if its parameters have been bound."""
+    return solver.func if isinstance(solver, partial) else solver
+
+
 class UserFunction:
     """What a function's signature says that it takes."""
 
@@ -56,7 +61,7 @@ class UserFunction:
         self.parameters = tuple(p.name for p in keywords if p.name not in OFFERED)
         self.required = [p.name for p in keywords if p.default is p.empty]
         self.takes_any = any(p.kind is p.VAR_KEYWORD for p in declared)
-        inner = function.func if isinstance(function, partial) else function
+        inner = without_parameters(function)
         bodies = (inner, inspect.unwrap(inner), type(inner).__call__)
         self.yields = any(map(inspect.isgeneratorfunction, bodies))
 

@@ -7,12 +7,11 @@ from typing import Any
 
 from ...core import same_matrix
 from ..interface import Clock, Options
-from .function import Arrays, UserFunction
+from .function import Arrays, UserFunction, without_parameters
 
 
 def is_solver_class(solver: Any) -> bool:
-    """It may have had its parameters bound."""
-    inner = solver.func if isinstance(solver, partial) else solver
+    inner = without_parameters(solver)
     if not (inspect.isclass(inner) and callable(getattr(inner, "solve", None))):
         return False
     try:
@@ -26,7 +25,7 @@ class UserClass(UserFunction):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, arrays=2)
-        inner: Any = function.func if isinstance(function, partial) else function
+        inner = without_parameters(function)
         self.takes_qp, self.yields = True, inspect.isgeneratorfunction(inner.solve)
 
     def _bound(
@@ -38,10 +37,13 @@ class UserClass(UserFunction):
         parameters: dict[str, Any],
     ) -> Callable[[], Any]:
         _, _, A, lower, upper = arrays()
-        fresh: Any = _KeptObject(partial(self.function, **parameters), arrays, A.copy())
+
+        def fresh() -> Any:
+            return _KeptObject(partial(self.function, **parameters), arrays, A.copy())
+
         # A row may have been split in two, or joined with another.
         kept = options.once(
-            "solver", lambda: fresh, lambda last: last if same_matrix(last.A, A) else fresh
+            "solver", fresh, lambda last: last if same_matrix(last.A, A) else fresh()
         )
 
         def run() -> Any:
