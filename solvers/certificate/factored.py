@@ -1,17 +1,15 @@
-"""The certificate of an optimum of dense least squares, which is free of units.
-
-An answer is certified in one of two ways. Either its KKT residuals are at round-off, so that it
-is the exact optimum of a problem that differs from the given one in the last digits. Or a witness
-bounds its distance from the optimum: if x is feasible, and tight wherever λ > 0, then x is the
-exact projection of x - W'λ, and as projections do not expand, |x - v*| <= |x - g - W'λ|.
+"""The residuals and the witness of dense least squares, which are free of units.
 
 Nothing is measured against the size of f, which says only how far away the unconstrained optimum
 is. A violation is measured against the answer, and each entry of the gradient against the answer
-and its own terms. An optimum of 0 has no size of its own, so it is certified exactly.
+and its own terms.
+
+The witness is a point x that is feasible, and tight wherever λ > 0. It is then the exact projection
+of x - W'λ, and as projections do not expand, |x - v*| <= |x - g - W'λ|.
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
@@ -26,27 +24,9 @@ from ...core.loops import (
     scaled_squares,
 )
 from ...problems.canonical import FactoredProblem
+from .optimum import OptimalityTest, Point, Residuals, objective_size
 from .proofs import feasible_point
-
-ROUND_OFF = 1e-13
-SMALLEST_SHARE = 1e-3  # a sum that cancels counts as no less than this share of its terms
-ENTRYWISE = 1e-4  # tests on single entries of c are this much laxer than those on its norm
-
-
-class Residuals(NamedTuple):
-    """Relative KKT residuals, and the vectors that they come from."""
-
-    feasibility: float
-    complementarity: float
-    stationarity: float
-    slack: Array
-    gradient: Array  # of the Lagrangian, in the variable v
-    binding: Array  # the rows whose multiplier outweighs their slack
-
-    @property
-    def worst(self) -> float:
-        parts = (self.feasibility, self.complementarity, self.stationarity)
-        return max(parts) if sum(parts) < math.inf else math.inf
+from .settings import ENTRYWISE, ROUND_OFF, SMALLEST_SHARE
 
 
 @compiled
@@ -88,8 +68,8 @@ def measure_residuals(
         gap = abs(slack[i]) / min(length * size, scaled_length * scaled_size) if slack[i] else 0.0
         multiplier_terms += multiplier * scaled_length
         duality_gap += multiplier * abs(slack[i])
-        own_terms = dot_of_magnitudes(row, c) + abs(b[i])
-        objective_terms += multiplier * own_terms
+        own_terms = dot_of_magnitudes(row, c)
+        objective_terms += multiplier * (own_terms + abs(b[i]))
         if not multiplier >= 0:
             complementarity = np.inf
         elif slack[i] < 0:
@@ -130,45 +110,88 @@ def meet_bounds(B: Array, b: Array, lam: Array, c: Array) -> None:
                 c[last] = b[i] / B[i, last] + 0.0  # not -0
 
 
-def residuals(form: FactoredProblem, c: Array, multipliers: Array) -> Residuals:
-    slack = form.slack(c)
-    gradient, binding = np.empty(len(c)), np.empty(len(slack), bool)
-    feasibility, complementarity, residual_in_c, terms, _ = measure_residuals(
-        form.A, form.f, form.B, form.b, form.column_norms, form.condition, c, multipliers,
-        slack, gradient, binding, np.empty((2, len(c))),
-    )  # fmt: skip
-    # The gradient in c is blind along A's weak directions. The whitened one is not.
-    gradient = form.whiten(gradient)
-    whitened = norm(gradient)
-    stationarity = max(residual_in_c, whitened / terms) if whitened and terms else residual_in_c
-    return Residuals(feasibility, complementarity, stationarity, slack, gradient, binding)
-
-
 @compiled(kind="inner")
 def round_off_level(tolerance: float) -> float:
     """Up to which the residuals alone certify. Four digits are left for the rows' condition."""
     return min(ROUND_OFF, tolerance, max(1e-4 * tolerance, 8 * EPS))
 
 
-def at_round_off(found: Residuals, tolerance: float) -> bool:
-    return found.worst <= round_off_level(tolerance)
+@dataclass
+class _Residuals(Residuals):
+    of_rows: float  # the worse of feasibility and complementarity
+    row_wise: float
+    slack: Array
+    gradient: Array  # of the Lagrangian, in the variable v
+    binding: Array  # the rows whose multiplier outweighs their slack
 
 
-def error_bound(form: FactoredProblem, c: Array, multipliers: Array, found: Residuals) -> float:
-    """A bound on the relative errors of Ac and of the objective, or infinity without a witness."""
-    kept = np.where(found.binding, multipliers, 0.0)
-    rows = found.binding.copy()
-    for _ in range(3):
-        W = form.whiten(form.B[rows])
+class FactoredTest(OptimalityTest[_Residuals]):
+    """Of the form's c, with a multiplier λ >= 0 for each row of B."""
+
+    def __init__(self, form: FactoredProblem, tolerance: float) -> None:
+        super().__init__(tolerance)
+        self.form = form
+
+    def residuals(self, x: Array, y: Array) -> _Residuals:
+        form, slack = self.form, self.form.slack(x)
+        gradient, binding = np.empty(len(x)), np.empty(len(slack), bool)
+        feasibility, complementarity, in_c, terms, row_wise = measure_residuals(
+            form.A, form.f, form.B, form.b, form.column_norms, form.condition, x, y,
+            slack, gradient, binding, np.empty((2, len(x))),
+        )  # fmt: skip
+        # The gradient in c is blind along A's weak directions. The whitened one is not.
+        gradient = form.whiten(gradient)
+        parts = feasibility, complementarity, in_c, norm(gradient) / terms if terms else 0.0
+        worst = max(parts) if sum(parts) < math.inf else math.inf
+        error = worst / round_off_level(self.tolerance)
+        return _Residuals(x, y, error, worst, max(parts[:2]), row_wise, slack, gradient, binding)
+
+    def error_bound(self, found: _Residuals) -> float:
+        if not found.normwise <= self.promising:
+            return math.inf
+        if not (bound := self._by_a_witness(found)) <= self.tolerance:
+            self.promising = found.normwise * min(max(self.tolerance / bound, 0.1), 0.7)
+        return bound
+
+    def _by_a_witness(self, found: _Residuals) -> float:
+        form, kept, rows = self.form, np.where(found.binding, found.y, 0.0), found.binding
+        for _ in range(3):
+            W, lengths = self._unit_rows(rows)
+            move = _shortest_move(W, -found.slack[rows] / lengths)
+            witness = self.residuals(found.x + form.unwhiten(move), kept)
+            if witness.of_rows <= ROUND_OFF / 10:
+                return _relative_errors(form, found.x, move, norm(witness.gradient))
+            if not (witness.binding & ~rows).any():
+                break
+            rows = rows | witness.binding
+        return math.inf
+
+    def violation(self, found: _Residuals) -> float:
+        """A reduced problem's variables are coordinates, whose single entries have no meaning."""
+        return 0.0 if self.form.reduced else found.row_wise
+
+    def zero(self, x: Array, y: Array) -> Point | None:
+        form, share = self.form, max(SMALLEST_SHARE * self.tolerance, ROUND_OFF)
+        if form.b.max(initial=0.0) > 0 or not norm(matvec(form.R, x)) <= share * norm(form.f):
+            return None
+        rows, refined = (y > 0) & (form.b == 0), np.zeros(len(y))
+        W, lengths = self._unit_rows(rows)
+        scaled = y[rows] * lengths
+        for _ in range(2):
+            scaled = np.maximum(scaled + _shortest_move(W.T, -form.g - matvec(W.T, scaled)), 0.0)
+        refined[rows] = scaled / lengths
+        return np.zeros(len(x)), refined
+
+    def without_noise(self, found: _Residuals, is_near: bool) -> Point | None:
+        B, b = self.form.B, self.form.b
+        cleared = feasible_point(B, b, found.x, self.allowed_violation) if is_near else None
+        return None if cleared is None else (cleared, found.y)
+
+    def _unit_rows(self, rows: Array) -> tuple[Array, Array]:
+        """Of W, and the lengths that they had."""
+        W = self.form.whiten(self.form.B[rows])
         lengths = np.maximum(row_norms(W), 1e-300)
-        move = _shortest_move(W / lengths[:, None], -found.slack[rows] / lengths)
-        witness = residuals(form, c + form.unwhiten(move), kept)
-        if max(witness.feasibility, witness.complementarity) <= ROUND_OFF / 10:
-            return _relative_errors(form, c, move, norm(witness.gradient))
-        if not (witness.binding & ~rows).any():
-            break
-        rows |= witness.binding
-    return math.inf
+        return W / lengths[:, None], lengths
 
 
 def _relative_errors(form: FactoredProblem, c: Array, move: Array, stationarity: float) -> float:
@@ -188,51 +211,6 @@ def _relative_errors(form: FactoredProblem, c: Array, move: Array, stationarity:
     return max(bound, float(change) / objective)
 
 
-def objective_size(quadratic: Array | float, linear: Array | float, constant: float) -> float:
-    """Of a QP's objective with these three parts. A large constant excuses nothing."""
-    value, terms = float(quadratic + linear), float(abs(quadratic) + abs(linear))
-    return max(min(abs(value), abs(value + constant)), SMALLEST_SHARE * terms)
-
-
-def meeting_each_row(
-    form: FactoredProblem, c: Array, multipliers: Array, tolerance: float
-) -> Array | None:
-    """A certified c, if no row misses by the tolerance of its own terms, or else None.
-
-    Its noise is set to 0 if that helps and leaves it certified. The variables of a reduced problem
-    are coordinates, whose single entries have no meaning.
-    """
-    broken, level = np.flatnonzero(form.slack(c) < 0), max(tolerance / 2, ROUND_OFF)
-    if (
-        form.reduced
-        or not len(broken)
-        or feasible_point(form.B[broken], form.b[broken], c, level) is c
-    ):
-        return c
-    cleared = feasible_point(form.B, form.b, c, level)
-    stands = cleared is not None and certifies(form, cleared, multipliers, tolerance)
-    return cleared if stands else None
-
-
-def certified_zero(
-    form: FactoredProblem, c: Array, multipliers: Array, tolerance: float
-) -> Array | None:
-    """If c is nearly 0 and 0 is the optimum, multipliers that prove that at round-off."""
-    nearly = max(SMALLEST_SHARE * tolerance, ROUND_OFF) * norm(form.f)
-    if form.b.max(initial=0.0) > 0 or not norm(matvec(form.R, c)) <= nearly:
-        return None
-    rows = np.flatnonzero((multipliers > 0) & (form.b == 0))
-    W = form.whiten(form.B[rows])
-    lengths = np.maximum(row_norms(W), 1e-300)
-    W, scaled = W / lengths[:, None], multipliers[rows] * lengths
-    for _ in range(2):
-        scaled = np.maximum(scaled + _shortest_move(W.T, -form.g - matvec(W.T, scaled)), 0.0)
-    refined = np.zeros(len(form.b))
-    refined[rows] = scaled / lengths
-    found = residuals(form, np.zeros(len(c)), refined)
-    return refined if at_round_off(found, tolerance) else None
-
-
 def _shortest_move(W: Array, gaps: Array) -> Array:
     """Roughly W†gaps, by refined normal equations. The witness is checked, so rough will do."""
     move, tall = np.zeros(W.shape[1]), W.shape[0] > W.shape[1]
@@ -246,10 +224,3 @@ def _shortest_move(W: Array, gaps: Array) -> Array:
         else:
             move += matvec(W.T, lapack.dpotrs(factor, left)[0])
     return move
-
-
-def certifies(form: FactoredProblem, c: Array, multipliers: Array, tolerance: float) -> bool:
-    found = residuals(form, c, multipliers)
-    if at_round_off(found, tolerance):
-        return True
-    return found.worst <= tolerance and error_bound(form, c, multipliers, found) <= tolerance

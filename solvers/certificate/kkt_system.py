@@ -51,6 +51,14 @@ class KKTSystem:
         self.lower, self.upper = rows.lower * factors[self.n :], rows.upper * factors[self.n :]
         return self
 
+    def held(self, x: Array, multipliers: Array) -> tuple[Array, Array]:
+        """The system's x and y, from the statement's x and a multiplier for each row of its B."""
+        return x / self.units[: self.n], self.given.rows.signed(multipliers) / self.units[self.n :]
+
+    def stated(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """And back."""
+        return x * self.units[: self.n], self.given.rows.one_sided(y * self.units[self.n :])
+
     def equilibrated(self) -> Statement:
         if (self.units == 1).all():
             return self.given

@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...core import EPS, Array, Matrix, by_rows, dense, is_sparse, stack_rows
+from ...core import Array, Matrix, by_rows, dense, is_sparse, stack_rows
 from ...problems import Statement
+from .settings import PROOF_LEVEL
 
-PROOF_LEVEL = 64 * EPS  # of a sum's terms: what rounding the data and the vector can leave of it
 _CORRECTIONS = 8
 _CANCELLED = 1e-3  # an entry that one correction shrinks to this share of itself was round-off
 _DENSE_UP_TO = 10**5  # entries

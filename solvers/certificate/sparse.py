@@ -1,19 +1,23 @@
-"""The certificate of a QP's optimum: its residuals are round-off, row by row and entry by entry.
+"""The residuals and the witness of a QP that is held as a `KKTSystem`.
 
 Each of the KKT equations is measured against its own terms. Data that were computed can conflict by
 their round-off, as where a side of 1e-16 stands for 0. So a variable may also be off by the
 round-off of the tight rows that hold it. No other part of the problem has a say.
+
+The witness is the optimum itself, refined from the answer's active rows until it passes.
 """
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...core import EPS, Array, norm
-from .factored import ROUND_OFF, objective_size
 from .kkt_system import KKTSystem
-from .proofs import PROOF_LEVEL, without_noise
-
-SUSPECT = 1e5  # times the data: an x or a y so large may be due to their round-off
-_CANCELLATION = 1e6  # by which the gradient's terms may exceed q and Px, and still excuse anything
+from .optimum import OptimalityTest, Point, Residuals, objective_size
+from .proofs import without_noise
+from .settings import CANCELLATION, PROOF_LEVEL, ROUND_OFF, SMALLEST_SHARE, SUSPECT
 
 
 def _shares(residuals: Array, sizes: Array) -> Array:
@@ -53,43 +57,99 @@ def _residuals(system: KKTSystem, z: Array) -> Array:
     return np.append(system.q + leading[:n] + rest[:n], misses)
 
 
-def violation(system: KKTSystem, x: Array) -> float:
-    """The worst row's, relative."""
+def violations(system: KKTSystem, x: Array) -> Array:
+    """Of each row, beside its terms."""
     z = np.append(x, np.zeros(len(system.lower)))
-    return float(_shares(_residuals(system, z), _sizes(system, z))[system.n :].max(initial=0.0))
+    return _shares(_residuals(system, z), _sizes(system, z))[system.n :]
 
 
-def _errors(system: KKTSystem, z: Array, tolerance: float) -> tuple[Array, float]:
-    """Each equation's residual, and the duality gap, over what is allowed."""
-    n, (x, y) = system.n, np.split(z, [system.n])
-    residuals, sizes = _residuals(system, z), _sizes(system, z)
-    round_off = 8 * EPS * norm(x * sizes[:n])
-    Px = (system.K @ np.append(x, np.zeros(len(y))))[:n]
-    if system.q.any():  # or else any x that is large enough would look stationary
-        largest = max(np.abs(system.q).max(), np.abs(Px).max())
-        sizes[:n] = np.minimum(sizes[:n], _CANCELLATION * largest)
-    crossed = np.append(np.zeros(n), np.maximum(system.lower - system.upper, 0.0))
-    level = max(min(ROUND_OFF, tolerance), 8 * EPS)
-    errors = _shares(np.abs(residuals) + crossed, level * sizes)
-    if not errors.max() < np.inf:
-        return errors, np.inf
-    # To first order this is the error of the objective. Rounding x and y adds to it at random.
-    gap = abs(residuals[:n] @ x) + abs(np.abs(y) @ residuals[n:])
-    objective = objective_size(x @ Px / 2, system.q @ x, system.r)
-    allowed = max(0.1 * tolerance * objective, round_off)
-    return errors, float(gap / allowed) if gap else 0.0
+@dataclass
+class _Residuals(Residuals):
+    errors: Array  # of each equation
 
 
-def optimality_error(system: KKTSystem, z: Array, tolerance: float) -> tuple[float, Array]:
-    """At most 1 if z is certified. The point comes back too, without its noise if that helps."""
-    errors, gap = _errors(system, z, tolerance)
-    error = max(float(errors.max()), gap)
-    if error <= 1 or np.abs(_residuals(system, z)).max() > ROUND_OFF * np.abs(z).max():
-        return error, z
-    cleared = without_noise(z, system.sizes, lambda z: _errors(system, z, tolerance)[0] > 1)
-    if cleared is not None and (gap := _errors(system, cleared, tolerance)[1]) <= 1:
-        return gap, cleared
-    return error, z
+class SparseTest(OptimalityTest[_Residuals]):
+    """Of the system's x and signed y.
+
+    Only a strictly convex QP can have a witness. `refine` then makes it of a point z = (x, y), or
+    returns None, and `unconstrained` is the largest entry of the optimum without rows.
+    """
+
+    def __init__(
+        self,
+        system: KKTSystem,
+        tolerance: float,
+        refine: Callable[[Array], Array | None] = lambda _: None,
+        unconstrained: float = 0.0,
+    ) -> None:
+        super().__init__(tolerance)
+        self.system, self.refine, self.unconstrained = system, refine, unconstrained
+        self._optimum: Array | None = None
+        self._worth_refining = math.inf  # the normwise residual
+
+    def residuals(self, x: Array, y: Array) -> _Residuals:
+        system, n, z = self.system, len(x), np.append(x, y)
+        residuals, sizes = _residuals(system, z), _sizes(system, z)
+        round_off, Px = 8 * EPS * norm(x * sizes[:n]), self._times_P(x)
+        if system.q.any():
+            largest = max(np.abs(system.q).max(), np.abs(Px).max())
+            sizes[:n] = np.minimum(sizes[:n], CANCELLATION * largest)
+        crossed = np.append(np.zeros(n), np.maximum(system.lower - system.upper, 0.0))
+        level = max(min(ROUND_OFF, self.tolerance), 8 * EPS)
+        errors = _shares(np.abs(residuals) + crossed, level * sizes)
+        normwise = np.abs(residuals).max() / (np.abs(z).max() or 1.0)
+        if not errors.max() < np.inf:
+            return _Residuals(x, y, np.inf, normwise, errors)
+        # To first order this is the error of the objective. Rounding x and y adds to it at random.
+        gap = abs(residuals[:n] @ x) + abs(np.abs(y) @ residuals[n:])
+        objective = objective_size(x @ Px / 2, system.q @ x, system.r)
+        allowed = max(0.1 * self.tolerance * objective, round_off)
+        return _Residuals(x, y, max(errors.max(), gap / allowed if gap else 0.0), normwise, errors)
+
+    def _times_P(self, x: Array) -> Array:
+        return (self.system.K @ np.append(x, np.zeros(len(self.system.lower))))[: len(x)]
+
+    def _witness(self, x: Array, y: Array) -> Array | None:
+        if self._optimum is None:
+            self._optimum = self.refine(np.append(x, y))
+        return self._optimum
+
+    @np.errstate(all="ignore")
+    def error_bound(self, found: _Residuals) -> float:
+        if found.normwise < self._worth_refining and self._witness(found.x, found.y) is None:
+            self._worth_refining = found.normwise / 4
+        if self._optimum is None:
+            return math.inf
+        best, q = self._optimum[: len(found.x)], self.system.q
+        step, gradient = found.x - best, self._times_P(best)
+        curved = self._times_P(step)
+        objective = objective_size(best @ gradient / 2, q @ best, self.system.r)
+        change = abs(step @ (gradient + curved / 2 + q))
+        return float(np.max([np.sqrt(step @ curved / (best @ gradient)), change / objective]))
+
+    def violation(self, found: _Residuals) -> float:
+        return 0.0 if found.error <= 1 else violations(self.system, found.x).max(initial=0.0)
+
+    def zero(self, x: Array, y: Array) -> Point | None:
+        if not np.abs(x).max() < SMALLEST_SHARE * self.tolerance * self.unconstrained:
+            return None
+        z, n = self._witness(x, y), len(x)
+        vanishes = z is not None and np.abs(z[:n]).max() <= EPS * self.unconstrained
+        return (z[:n], z[n:]) if z is not None and vanishes else None
+
+    def without_noise(self, found: _Residuals, is_near: bool) -> Point | None:
+        """A near answer need only meet its rows. Any other must meet all the equations."""
+        n, system = len(found.x), self.system
+
+        def failing(z: Array) -> Array:
+            if is_near:
+                return np.append(np.zeros(n), violations(system, z[:n])) > self.allowed_violation
+            return self.residuals(z[:n], z[n:]).errors > 1
+
+        if not (is_near or found.normwise <= ROUND_OFF):
+            return None
+        z = without_noise(np.append(found.x, found.y), system.sizes, failing)
+        return None if z is None else (z[:n], z[n:])
 
 
 def rests_on_cancellation(system: KKTSystem, z: Array) -> bool:

@@ -10,6 +10,8 @@ from scipy.linalg import blas
 
 from ...core import EPS, Array, inner, matvec, row_norms, upper_gram
 from ...problems.canonical import FactoredProblem
+from ..certificate import FactoredTest
+from ..interface import Clock
 from .dual import Dual, Saddle, largest_eigenvalue
 from .screening import Screen
 
@@ -36,6 +38,9 @@ class DenseDual(Dual):
         screened = self._formed is None and self.W.size > SCREEN_FROM
         self._screen = Screen(self.W, self.lengths, self.r) if screened else None
         return self
+
+    def optimality_test(self, tolerance: float, clock: Clock) -> FactoredTest:
+        return FactoredTest(self.form, tolerance)
 
     def gradient(self, lam: Array) -> Array:
         if self._formed is not None:

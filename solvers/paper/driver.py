@@ -15,16 +15,7 @@ from .dense_dual import SCREEN_FROM, DenseDual
 from .dual import Dual
 from .methods import Iterate
 from .screening import compile_screening
-from .stopping import (
-    CHECK_EVERY,
-    Certificate,
-    CertificateRule,
-    DenseCertificate,
-    MonitorRule,
-    PaperRule,
-    Rule,
-    coefficients,
-)
+from .stopping import CHECK_EVERY, CertificateRule, MonitorRule, PaperRule, Rule, coefficients
 
 Method = Callable[..., Iterator[Iterate]]
 _FLOPS_PER_ENTRY = 1500  # of B: what the set-up and the first steps of any run come to
@@ -78,28 +69,18 @@ def drive_factored(
             "dual", partial(DenseDual, form), lambda last: last.for_vectors_of(form)
         )
         test = _FeasibilityTest(partial(_farkas_vector, form, options.tolerance), min(form.B.shape))
-        return _run(
-            method, options, clock, monitor, dual, DenseCertificate(dual, options.tolerance), test
-        )
+        return _run(method, options, clock, monitor, dual, test)
 
 
 def drive_stated(
     method: Method, qp: Statement, options: Options, clock: Clock, monitor: Monitor
 ) -> Result:
     from ..auto.sparse import infeasibility_proof
-    from .sparse_dual import SparseCertificate, SparseDual
+    from .sparse_dual import SparseDual
 
     dual = options.once("dual", partial(SparseDual, qp), lambda last: last.for_vectors_of(qp))
     test = _FeasibilityTest(partial(infeasibility_proof, qp), _SPARSE_SOLVE)
-    return _run(
-        method,
-        options,
-        clock,
-        monitor,
-        dual,
-        SparseCertificate(dual, options.tolerance, clock),
-        test,
-    )
+    return _run(method, options, clock, monitor, dual, test)
 
 
 def _run(
@@ -108,15 +89,15 @@ def _run(
     clock: Clock,
     monitor: Monitor,
     dual: Dual,
-    certificate: Certificate,
     test: _FeasibilityTest,
 ) -> Result:
+    certificate = CertificateRule(dual, dual.optimality_test(options.tolerance, clock))
     if monitor.accepts is not None:
         stop = MonitorRule(dual, monitor.accepts, clock)
     elif options.paper_threshold is not None:
         stop = PaperRule(dual, options.paper_threshold)
     else:
-        stop = CertificateRule(dual, certificate)
+        stop = certificate
     start = np.zeros(len(dual.b)) if options.warm_start is None else options.warm_start
     limit = options.max_iterations or MAX_ITERATIONS
     result = _iterate(method(dual, start / dual.factors), dual, stop, test, limit, clock, monitor)

@@ -13,6 +13,8 @@ import numpy as np
 import scipy.linalg
 
 from ...core import EPS, Array
+from ..certificate import OptimalityTest
+from ..interface import Clock
 
 _ROW_SPREAD = 100.0
 Map = Callable[[Array], Array]
@@ -48,6 +50,16 @@ class Dual(ABC):
     def gradients(self, u: Array, gradient: Array, u_next: Array) -> tuple[Array, Array]:
         """∇G(u), which is given, and ∇G(u⁺)."""
         return gradient, self.gradient(u_next)
+
+    def to_test(self, c: Array, multipliers: Array) -> tuple[Array, Array]:
+        """An answer in the terms of `optimality_test`."""
+        return c, multipliers
+
+    def from_test(self, x: Array, y: Array) -> tuple[Array, Array]:
+        return x, y
+
+    @abstractmethod
+    def optimality_test(self, tolerance: float, clock: Clock) -> OptimalityTest: ...
 
     @abstractmethod
     def gradient(self, lam: Array) -> Array: ...

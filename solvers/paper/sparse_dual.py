@@ -1,6 +1,5 @@
 """The dual of a sparse, strictly convex QP. H = BP⁻¹B' is applied through a sparse factor of P."""
 
-import math
 from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Self
@@ -8,10 +7,10 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from ...core import EPS, Array, Matrix, by_rows
+from ...core import Array, Matrix, by_rows
 from ...problems import Statement, UnsupportedProblemError
 from ..auto.sparse import by_qdldl, refine
-from ..certificate import SMALLEST_SHARE, KKTSystem, objective_size, row_sizes, without_noise
+from ..certificate import KKTSystem, SparseTest
 from ..interface import Clock
 from .dual import Dual, Map, Saddle, largest_eigenvalue
 
@@ -29,11 +28,6 @@ def _largest(times: Map, n: int) -> float:
     return (1 + 2 * _LANCZOS) * largest_eigenvalue(times, n, _LANCZOS)
 
 
-def _largest_share(shortfalls: Array, sizes: Array) -> float:
-    with np.errstate(divide="ignore"):
-        return float((shortfalls[shortfalls > 0] / sizes[shortfalls > 0]).max(initial=0.0))
-
-
 class SparseDual(Dual):
     """A row's length in H is judged by P's diagonal."""
 
@@ -47,6 +41,7 @@ class SparseDual(Dual):
         self.B = by_rows(sparse.diags_array(self.factors) @ B)
         self.row_lengths = np.sqrt(self.B.power(2).sum(axis=1))
         self._transposed, self._solve = by_rows(self.B.T), _inverse(statement.P)
+        self._system = KKTSystem(statement)
         self.for_vectors_of(statement)
 
     def for_vectors_of(self, statement: Statement) -> Self:
@@ -54,7 +49,21 @@ class SparseDual(Dual):
         self.statement, self.b = statement, statement.rows.inequalities()[1] * self.factors
         self._unconstrained = self._solve(-statement.q)
         self.r = -self.slack(self._unconstrained)
+        self._system.for_vectors_of(statement)
         return self
+
+    def optimality_test(self, tolerance: float, clock: Clock) -> SparseTest:
+        def witness(z: Array) -> Array | None:
+            return refine(self._system, z, tolerance, clock, _WITNESS_FACTORS)[0]
+
+        unconstrained = self.to_test(self._unconstrained, 0 * self.b)[0]
+        return SparseTest(self._system, tolerance, witness, np.abs(unconstrained).max())
+
+    def to_test(self, c: Array, multipliers: Array) -> tuple[Array, Array]:
+        return self._system.held(c, multipliers)
+
+    def from_test(self, x: Array, y: Array) -> tuple[Array, Array]:
+        return self._system.stated(x, y)
 
     def change_of_coefficients(self, change: Array) -> Array:
         return self._solve(self._transposed @ change)
@@ -101,61 +110,3 @@ class SparseDual(Dual):
             squared_norm=_largest(lambda c: transposed @ (B @ c), n) if B.nnz else 1.0,
             convexity=1 / _largest(self._solve, n),
         )
-
-
-class SparseCertificate:
-    """The witness is the optimum itself, refined from a nearly feasible iterate's active rows."""
-
-    def __init__(self, dual: SparseDual, tolerance: float, clock: Clock) -> None:
-        self.dual, self.tolerance, self.clock = dual, tolerance, clock
-        self.worth_a_witness = math.sqrt(tolerance)
-        self.optimum: Array | None = None
-
-    def certified(self, c: Array, lam: Array, slack: Array | None) -> tuple[Array, Array] | None:
-        """The answer and its multipliers, if they are within the tolerance."""
-        dual, rows = self.dual, self.dual.statement.rows
-        multipliers = lam * dual.factors
-        shortfalls = np.maximum(-dual.slack(c), 0.0)
-        violation = _largest_share(shortfalls, dual.row_lengths * np.abs(c).max())
-        vanishes = np.abs(c).max() <= SMALLEST_SHARE * self.tolerance * self._start_size
-        if self.optimum is None and (violation <= self.worth_a_witness or vanishes):
-            self.worth_a_witness = violation / 4
-            self.optimum = self._witness(np.append(c, rows.signed(multipliers)))
-        if (best := self.optimum) is None:
-            return None
-        if vanishes and not np.abs(best).max() > EPS * self._start_size:
-            return best, multipliers
-        if not self._is_near(c, best):
-            return None
-        # A row whose terms are all 0 at the optimum is met only by exact zeros.
-        allowed = self.tolerance * self._row_sizes / 2
-        cleared = without_noise(c, abs(dual.B), lambda c: -dual.slack(c) > allowed)
-        stands = cleared is not None and self._is_near(cleared, best)
-        return (cleared, multipliers) if stands and cleared is not None else None
-
-    def _is_near(self, c: Array, best: Array) -> bool:
-        P, q, r = (qp := self.dual.statement).P, qp.q, qp.r
-        step, curvature = c - best, best @ (P @ best)
-        objective = objective_size(curvature / 2, q @ best, r)
-        near = step @ (P @ step) <= self.tolerance**2 * curvature
-        return near and abs(step @ (P @ (best + step / 2) + q)) <= self.tolerance * objective
-
-    @cached_property
-    def _row_sizes(self) -> Array:
-        """At the optimum, for the rows of the dual's B."""
-        assert self.optimum is not None
-        rows, sizes = self.dual.statement.rows, row_sizes(self._system, self.optimum)
-        return rows.of_each_side(sizes) * self.dual.factors
-
-    @cached_property
-    def _start_size(self) -> float:
-        return float(np.abs(self.dual.coefficients(np.zeros(len(self.dual.b)))).max())
-
-    @cached_property
-    def _system(self) -> KKTSystem:
-        return KKTSystem(self.dual.statement)
-
-    def _witness(self, z: Array) -> Array | None:
-        system = self._system
-        point = refine(system, z / system.units, self.tolerance, self.clock, _WITNESS_FACTORS)[0]
-        return None if point is None else (point * system.units)[: system.n]

@@ -1,18 +1,17 @@
 """When a first-order method stops: on a certificate, by the paper's rule, or by the monitor's."""
 
 from collections.abc import Callable
-from typing import Protocol
 
 import numpy as np
 
 from ...core import Array, norm
-from ..certificate import at_round_off, certified_zero, error_bound, meeting_each_row, residuals
+from ..certificate import OptimalityTest
 from ..interface import Acceptance, Clock
-from .dense_dual import DenseDual
 from .dual import Dual
 from .methods import Iterate
 
 CHECK_EVERY = 10
+_SLACK_NOISE = 1e-11  # beside |c|: the round-off that a method's own slacks may have gathered
 Rule = Callable[[int, Iterate, Iterate], bool]  # of the step, its iterate and the one before
 
 
@@ -21,49 +20,30 @@ def coefficients(dual: Dual, iterate: Iterate) -> Array:
     return dual.coefficients(iterate.multipliers) if own is None else own
 
 
-class Certificate(Protocol):
-    def certified(self, c: Array, lam: Array, slack: Array | None) -> tuple[Array, Array] | None:
-        """The answer and the multipliers of B's rows, if they are within the tolerance."""
-
-
-class DenseCertificate:
-    """Its costlier parts wait until the cheap ones promise success."""
-
-    def __init__(self, dual: DenseDual, tolerance: float) -> None:
-        self.dual, self.tolerance, self.worth_a_witness = dual, tolerance, tolerance
-
-    def certified(self, c: Array, lam: Array, slack: Array | None) -> tuple[Array, Array] | None:
-        form, multipliers = self.dual.form, lam * self.dual.factors
-        if (of_zero := certified_zero(form, c, multipliers, self.tolerance)) is not None:
-            return np.zeros(len(c)), of_zero
-        if slack is not None:  # the method's own slacks spare a pass over A and B
-            violation = -float((slack / np.maximum(self.dual.row_lengths, 1e-300)).min())
-            if violation > (2 * self.worth_a_witness + 1e-11) * norm(c):
-                return None
-        found = residuals(form, c, multipliers)
-        if at_round_off(found, self.tolerance):
-            return c, multipliers
-        if found.worst > self.worth_a_witness:
-            return None
-        bound = error_bound(form, c, multipliers, found)
-        shrink = min(max(self.tolerance / bound, 0.1), 0.7) if bound else 0.0
-        self.worth_a_witness = found.worst * shrink
-        if not bound <= self.tolerance:
-            return None
-        cleared = meeting_each_row(form, c, multipliers, self.tolerance)
-        return None if cleared is None else (cleared, multipliers)
-
-
 class CertificateRule:
-    def __init__(self, dual: Dual, certificate: Certificate) -> None:
-        self.dual, self.certificate = dual, certificate
+    def __init__(self, dual: Dual, test: OptimalityTest) -> None:
+        self.dual, self.test = dual, test
         self.answer: tuple[Array, Array] | None = None
 
     def __call__(self, k: int, iterate: Iterate, previous: Iterate) -> bool:
         if k % CHECK_EVERY == 0:
             c = coefficients(self.dual, iterate)
-            self.answer = self.certificate.certified(c, iterate.multipliers, iterate.slack)
+            self.answer = self.certified(c, iterate.multipliers, iterate.slack)
         return self.answer is not None
+
+    def certified(self, c: Array, lam: Array, slack: Array | None) -> tuple[Array, Array] | None:
+        """The answer and the multipliers of B's rows, if they pass, or can get no better.
+
+        A clear violation spares the test's passes over the data. But c may be noise in place of 0.
+        """
+        dual, test = self.dual, self.test
+        slack = dual.slack(c) if slack is None else slack
+        violation = -float((slack / np.maximum(dual.row_lengths, 1e-300)).min(initial=0.0))
+        is_clear = violation > (2 * test.promising + _SLACK_NOISE) * norm(c)
+        found = (test.at_zero if is_clear else test)(*dual.to_test(c, lam * dual.factors))
+        if found is None or not (found.passed or found.error <= 1):
+            return None
+        return dual.from_test(found.x, found.y)
 
 
 class PaperRule:

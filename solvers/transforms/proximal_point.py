@@ -18,7 +18,7 @@ import numpy as np
 
 from ...core import matvec, norm
 from ...problems.canonical import FactoredProblem
-from ..certificate import SMALLEST_SHARE, at_round_off, residuals
+from ..certificate import SMALLEST_SHARE, FactoredTest
 from ..interface import Call, Clock, Options, Result, Status
 from .conversion import Prepare, Request
 
@@ -81,10 +81,10 @@ def _proximal_point(
         move, noise = norm(form.f - solved.f), 10 * options.tolerance * scale
         if certify:
             assert result.multipliers is not None
-            if at_round_off(residuals(form, c, result.multipliers), tolerance):
+            if FactoredTest(form, tolerance).residuals(c, result.multipliers).error <= 1:
                 return result
             options = options._replace(warm_start=result.multipliers)
-            if at_round_off(residuals(solved, c, result.multipliers), tolerance):
+            if FactoredTest(solved, tolerance).residuals(c, result.multipliers).error <= 1:
                 noise = 1e-12 * scale
             elif move < noise:  # an iteration has stopped at its tolerance, which is now too loose
                 options = options._replace(tolerance=max(options.tolerance / 30, 1e-14))

@@ -10,7 +10,7 @@ from posipoly.harness.judging.backward_error import of_optimum
 from posipoly.harness.judging.residuals import Evaluator, Exact
 from posipoly.problems import Problem, get_problem, read_problem
 from posipoly.solvers import Result, Status, solve, solve_many
-from posipoly.solvers.certificate import certifies
+from posipoly.solvers.certificate import FactoredTest
 
 BOXES = [
     ([1e15, 2], (0, 1)),
@@ -73,7 +73,7 @@ def test_both_checks_refuse_a_wrong_answer(f, bounds, c, multipliers):
     form, c, multipliers = problem.canonical(), np.array(c, float), np.array(multipliers, float)
     evaluator = Evaluator(problem.statement())
     assert of_optimum(evaluator, Exact.of(c), Exact.of(-multipliers)) > 0.1
-    assert not certifies(form, c, multipliers, 1e-13)
+    assert not FactoredTest(form, 1e-13)(c, multipliers).is_near
 
 
 def test_linear_programs_with_a_faint_quadratic_term(program):

@@ -26,7 +26,7 @@ import numpy as np
 
 from ....core import restore_threads_for
 from ....problems.canonical import WELL_CONDITIONED, FactoredProblem
-from ...certificate import certified_zero, certifies, farkas_vector, meet_bounds, meeting_each_row
+from ...certificate import FactoredTest, farkas_vector, meet_bounds
 from ...interface import Clock, Nearest, Options, Result, Status
 from ..rational import exact_normal_equations, fits_exact_arithmetic, solve_exactly
 from .null_space import polish
@@ -55,13 +55,11 @@ def auto(form: FactoredProblem, options: Options, clock: Clock) -> Result:
             return nearly or result
         if result.status is Status.SOLVED:
             answer = result
-            if _certify(form, result, options.tolerance):
-                terms = result.coefficients, result.multipliers, options.tolerance
-                if (c := meeting_each_row(form, *terms)) is not None:
-                    return replace(result, coefficients=c)
-                if not _is_small(form):
-                    return result
-                nearly = nearly or result
+            meet_bounds(form.B, form.b, result.multipliers, result.coefficients)
+            found = FactoredTest(form, options.tolerance)(result.coefficients, result.multipliers)
+            if found.passed or (found.is_near and not _is_small(form)):
+                return replace(result, coefficients=found.x, multipliers=found.y)
+            nearly = nearly or (result if found.is_near else None)
         elif result.status is Status.INFEASIBLE:
             proof, conflict = farkas_vector(form.B, form.b, result.multipliers), result.multipliers
             if proof is not None:
@@ -83,17 +81,6 @@ def _exactly(form: FactoredProblem, clock: Clock) -> Iterator[Result]:
         found = solve_exactly(*exact_normal_equations(form.A, form.f), form.B, form.b, clock)
         if found is not None and found.status is not Status.UNBOUNDED:
             yield found.rounded()
-
-
-def _certify(form: FactoredProblem, result: Result, tolerance: float) -> bool:
-    """The answer is first cleared of the round-off that has an exact value: 0, or a bound."""
-    c, multipliers = result.coefficients, result.multipliers
-    assert multipliers is not None
-    if (of_zero := certified_zero(form, c, multipliers, tolerance)) is not None:
-        result.coefficients, result.multipliers = np.zeros(len(c)), of_zero
-        return True
-    meet_bounds(form.B, form.b, multipliers, c)
-    return certifies(form, c, multipliers, tolerance)
 
 
 class _Search:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core import EPS, Array, Matrix
-from ...certificate import KKTSystem, optimality_error
+from ...certificate import KKTSystem, SparseTest
 from ...interface import Clock
 from .face import Face, Solve, by_pivoting, by_qdldl, by_superlu
 from .settings import SETTINGS
@@ -59,7 +59,7 @@ class _Refinement:
     def __init__(
         self, system: KKTSystem, z: Array, tolerance: float, factor: Callable[[Matrix], Solve]
     ) -> None:
-        self.system, self.n, self.tolerance = system, system.n, tolerance
+        self.system, self.n, self.test = system, system.n, SparseTest(system, tolerance)
         self.factor, self.factors = factor, 0
         self.equal = system.lower == system.upper
         x, y = np.split(np.abs(z), [system.n])
@@ -119,9 +119,9 @@ class _Refinement:
 
     def _error(self, z: Array, sides: Array) -> tuple[float, Array]:
         """Of the point without its multipliers of the wrong sign, which is returned too."""
-        z = z.copy()
-        z[self.n :][(z[self.n :] * sides < 0) & ~self.equal] = 0.0
-        return optimality_error(self.system, z, self.tolerance)
+        x, y = np.split(z, [self.n])
+        found = self.test(x, np.where((y * sides < 0) & ~self.equal, 0.0, y))
+        return found.error, np.append(found.x, found.y)
 
     def _certified(self, face: Face, z: Array, sides: Array) -> Array | None:
         """The point, if it is certified.

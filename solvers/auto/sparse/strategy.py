@@ -33,7 +33,7 @@ from ...certificate import (
     ray,
     rests_on_cancellation,
     row_sizes,
-    violation,
+    violations,
 )
 from ...interface import Clock, Monitor, Options, Result, Status
 from ...peers import HIGHS, Peer
@@ -127,10 +127,8 @@ class _Search:
         """Each start, and then its refinement if that is certified, until the time is up."""
         system, filled = self.system, self.options.once("fills in", partial(fills_in, self.system))
         if (warm := self.options.warm_start) is not None:
-            y = system.given.rows.signed(warm) / system.units[system.n :]
-            yield from self._refined(
-                np.append(np.zeros(system.n), y), SETTINGS.warm_factorisations, filled
-            )
+            z = np.append(*system.held(np.zeros(system.n), warm))
+            yield from self._refined(z, SETTINGS.warm_factorisations, filled)
         for peer, effort in starts(system, filled):
             if self.clock.late:
                 return
@@ -165,8 +163,7 @@ class _Search:
                 yield _Attempt(point, Status.SOLVED, certified=True)
 
     def answer(self, status: Status, z: Array) -> Result:
-        x, y = np.split(z * self.system.units, [self.system.n])
-        multipliers = self.system.given.rows.one_sided(y)
+        x, multipliers = self.system.stated(*np.split(z, [self.system.n]))
         return Result(status, x, multipliers, self.steps, started_from=self.started_from)
 
     def surest(self, z: Array, may_lack_optimum: bool) -> Result:
@@ -189,8 +186,8 @@ class _Search:
     def _terms(self, result: Result) -> float:
         """Of the Lagrangian."""
         assert result.multipliers is not None
-        system, y = self.system, self.system.given.rows.signed(result.multipliers)
-        z = np.abs(np.append(result.coefficients, y) / system.units)
+        system = self.system
+        z = np.abs(np.append(*system.held(result.coefficients, result.multipliers)))
         return float(z @ (system.sizes @ z) + np.abs(system.q) @ z[: system.n])
 
     def _linear_optima(self, cost: Array, rows: Rows) -> Iterator[tuple[Array, Array]]:
@@ -218,7 +215,7 @@ class _Search:
         for x, y in self._linear_optima(1.0 * is_slack, rows):
             if (conflict := self._conflict(x[:n], y[:m])) is not None:
                 return conflict
-            if violation(system, x[:n]) <= ROUND_OFF:
+            if (violations(system, x[:n]) <= ROUND_OFF).all():
                 return self.answer(Status.SOLVED, np.append(x[:n], np.zeros(m)))
         return None
 

@@ -5,7 +5,7 @@ from posipoly.problems import Problem, get_problem
 from posipoly.problems.planted.generator import planted
 from posipoly.solvers import solve
 from posipoly.solvers.auto.dense import batch
-from posipoly.solvers.certificate import certifies
+from posipoly.solvers.certificate import FactoredTest
 
 FAMILIES = {
     "repeated": {"copies": 4},
@@ -138,6 +138,10 @@ def test_any_warm_start_gives_the_same_answer():
         start = np.random.default_rng(seed).normal(size=70) * 1e6
         result = solve(problem, warm_start=start)
         assert distance(problem, result.coefficients, problem.optimum) < 1e-12
+
+
+def certifies(form, c, multipliers, tolerance):
+    return FactoredTest(form, tolerance)(c, multipliers).is_near
 
 
 def test_the_certificate_refuses_near_misses():

@@ -6,7 +6,7 @@ from posipoly.problems.planted.generator import planted
 from posipoly.solvers import Status, solve
 from posipoly.solvers.auto.dense.pool import RowPool
 from posipoly.solvers.auto.dense.routes import by_interior_point
-from posipoly.solvers.certificate import certifies
+from posipoly.solvers.certificate import FactoredTest
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -65,5 +65,5 @@ def test_a_degenerate_vertex_is_certified_though_slack_rows_are_still_at_work(ac
     problem = planted(K=400, N=320, C=1600, active=active, seed=1)
     form = problem.canonical()
     found = by_interior_point(RowPool(form), np.inf, 1000)
-    assert certifies(form, form.unwhiten(found.v), found.multipliers, 1e-9)
+    assert FactoredTest(form, 1e-9)(form.unwhiten(found.v), found.multipliers).passed
     assert form.unwhiten(found.v) == pytest.approx(problem.optimum, abs=1e-10)

@@ -1,11 +1,10 @@
-import numpy as np
 import pytest
 
 from posipoly.harness.judging import Judge, Outcome
 from posipoly.problems import QuadraticProgram, get_problem
 from posipoly.solvers import KKTSystem
 from posipoly.solvers.auto.dense import solve_once
-from posipoly.solvers.certificate import optimality_error
+from posipoly.solvers.certificate import SparseTest
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -16,8 +15,7 @@ def test_the_compiled_call_finds_the_planted_value_and_the_sparse_certificate_ag
     assert qp.objective(result.coefficients) == pytest.approx(qp.value, rel=1e-11)
     assert Judge(qp).rows("", Outcome(result), (1e-9,))[0]["passed"]
     system = KKTSystem(qp.statement())
-    z = np.append(result.coefficients, system.given.rows.signed(result.multipliers))
-    assert optimality_error(system, z / system.units, 1e-9)[0] <= 1
+    assert SparseTest(system, 1e-9)(*system.held(result.coefficients, result.multipliers)).passed
 
 
 @pytest.mark.parametrize("slope", [1e-3, 1e-8, 1e-11])

@@ -9,7 +9,7 @@ from posipoly.harness import ground_truth
 from posipoly.problems import QuadraticProgram, get_problem, read_problem
 from posipoly.problems.planted import PROGRAM_NAMES
 from posipoly.solvers import solve
-from posipoly.solvers.certificate import KKTSystem, optimality_error
+from posipoly.solvers.certificate import KKTSystem, SparseTest
 
 
 def limited(problem):
@@ -112,14 +112,15 @@ def test_corners(problem, status, x):
 
 def test_the_certificates_refuse_near_misses():
     def system(*arguments):
-        return KKTSystem(QuadraticProgram(*arguments).statement())
+        test = SparseTest(KKTSystem(QuadraticProgram(*arguments).statement()), 1e-9)
+        return lambda z: test(*np.split(np.array(z, float), [2]))
 
     bounded = system(np.diag([1.0, 0]), [-2, 1], np.eye(2), [-9, 0], [1, 9])
-    assert optimality_error(bounded, np.array([1.0, 0, 1, -1]), 1e-9)[0] == 0
+    assert bounded([1, 0, 1, -1]).error == 0
     for z in ([1 + 1e-11, 0, 1, -1], [1, 1e-11, 1, -1], [1, 0, 1 + 1e-11, -1], [-9, 0, 11, -1]):
-        assert optimality_error(bounded, np.array(z, float), 1e-9)[0] > 1
+        assert not bounded(z).is_near
     sloped = system([[1.0, -1], [-1, 1]], [-1, -1])  # at a huge x its slope is below round-off
-    assert optimality_error(sloped, np.full(2, 1e17), 1e-9)[0] > 1
+    assert not sloped([1e17, 1e17]).is_near
 
 
 def test_limits_and_a_warm_start():

@@ -1,6 +1,6 @@
-"""A quick test of a small QP's optimum, in compiled code.
+"""The compiled copy of the test of an optimum, for a small singular QP.
 
-It asks more than the test in sparse.py, so that what it passes needs no second look: every KKT
+It asks more than `SparseTest` does, so that what it passes needs no second look: every KKT
 equation holds to the round-off of its own terms, and none rests on cancellation.
 """
 
@@ -10,8 +10,7 @@ import numpy as np
 
 from ...core import EPS, Array, compiled
 from ...core.loops import add_magnitudes, add_multiple, dot, dot_of_magnitudes
-from .factored import SMALLEST_SHARE
-from .sparse import SUSPECT
+from .settings import SMALLEST_SHARE, SUSPECT
 
 # Refinement leaves a rounding or two. Any more may be a ray or a conflict that is just as faint.
 _LEVEL = 4 * EPS
