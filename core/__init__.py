@@ -25,6 +25,7 @@ from .linalg import (
 )
 from .memory import TooLargeError, require_memory, usable_memory
 from .names import Registry, format_spec, parse_spec, spelt_value, unknown
+from .notices import warn_caller
 from .processes import SCRATCH, ProcessGroup, cause_of_death
 from .progress import Report, progress_line
 from .quiet import QUIET
@@ -34,6 +35,7 @@ from .sparse import (
     dense,
     entry_count,
     is_sparse,
+    mostly_zeros,
     read_only,
     real_matrix,
     row_of_each_entry,

@@ -92,6 +92,10 @@ def entry_count(matrix: Matrix) -> int:
     return int(matrix.nnz if is_sparse(matrix) else np.count_nonzero(matrix))
 
 
+def mostly_zeros(matrix: Matrix) -> bool:
+    return entry_count(matrix) <= 0.1 * matrix.shape[0] * matrix.shape[1]
+
+
 def row_of_each_entry(matrix: Matrix) -> Array:
     """Of a sparse matrix that is stored by rows."""
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))

@@ -1,10 +1,10 @@
 """What a fit may warn of or fail with."""
 
-import inspect
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+from ..core import warn_caller
 
 
 class FitError(RuntimeError):
@@ -63,9 +63,5 @@ def silenced() -> Iterator[None]:
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the line that called into this folder, however deep the cause lies."""
-    if _silenced.get():
-        return
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    if not _silenced.get():
+        warn_caller(message, category, of=str(__package__))

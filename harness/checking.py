@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import relative_tolerance
+from ..core import relative_tolerance, warn_caller
 from ..problems import Labels, Problem
 from ..problems.files import FileNote, bare_name, files_in, listed, problem_files, read_answer
 from ..solvers import FileResult, from_file, is_qp
@@ -54,7 +54,7 @@ def check_answers(
             rows = Judge(problem).rows(solver, outcome, levels)
             checked.rows.extend(row | {"timed_by": timed_by} | facts for row in rows)
     for note, files in notes.items():
-        warnings.warn(f"{listed(files, 3)}: {note}", FileNote, stacklevel=2)
+        warn_caller(f"{listed(files, 3)}: {note}", FileNote)
     return checked
 
 
@@ -73,7 +73,7 @@ def _matched(problems: Path, answers: Path) -> dict[str, list[Path]]:
         raise ValueError(f"no file in {answers} has the name of a problem in {problems}")
     if strays := [str(file) for name in by_name.keys() - names.values() for file in by_name[name]]:
         note = f"not checked, since no problem has their names: {listed(sorted(strays))}"
-        warnings.warn(note, FileNote, stacklevel=3)
+        warn_caller(note, FileNote)
     return {file: by_name.get(name, []) for file, name in names.items()}
 
 

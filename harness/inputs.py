@@ -1,7 +1,6 @@
 """From the problems and solvers that a user names, to each one opened under a name of its own."""
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
@@ -12,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core import format_spec
+from ..core import format_spec, warn_caller
 from ..problems import PROBLEMS, Problem
 from ..problems.files import FileNote, is_problem_file, open_problem, problem_files
 from .results import expand, settings_of, split_solvers, split_spec
@@ -53,7 +52,7 @@ def opened(item: GivenProblem, refusals: list[str] | None) -> list[Problem]:
         refused = [] if refusals is None else refusals
         found = [problem for file in problem_files(spec) for problem in opened(file, refused)]
         for refusal in refused if refusals is None else ():  # one file must not bar its folder
-            warnings.warn(f"left out: {refusal}", FileNote, stacklevel=4)
+            warn_caller(f"left out: {refusal}", FileNote)
         return found
     if not (is_problem_file(spec) or (Path(spec).suffix and Path(spec).is_file())):
         return [open_problem(each) for each in expand(spec)]

@@ -315,10 +315,17 @@ class Problem:
         arrays = self.A, self.f, self.B, self.b
         return partial(Problem, *arrays, self.ridge, confine=self.confine)
 
+    def _arguments(self) -> dict[str, Any]:
+        """With which it could be stated."""
+        (A, _), (B, b) = self.stated_matrices(), self.stated_inequalities()
+        others = {
+            name: getattr(self, name) for name in ("ridge", "equalities", "bounds", "confine")
+        }
+        return {"A": A, "f": self.f, "B": B, "b": b} | others
+
     def plain(self) -> "Problem":
         """The same problem, without whatever a subclass has added."""
-        A, B = self.stated_matrices()
-        return Problem(A, self.f, B, self.b, self.ridge, confine=self.confine)
+        return Problem(**self._arguments())
 
     def may_scale(self) -> tuple[bool, bool]:
         """Whether `scaled` may change A, and B. A solver for bounds may count on B = I."""

@@ -330,9 +330,12 @@ class QuadraticProgram(Problem):
         fresh.prepare()
         return lambda: fresh
 
+    def _arguments(self) -> dict[str, Any]:
+        named = {name: getattr(self, name) for name in (*"Pqrlu", "equalities", "bounds")}
+        return named | {"A": self.G} | ({"maximise": True} if self.maximise else {})
+
     def plain(self) -> Problem:
-        parts = {name: getattr(self, name) for name in ("r", "maximise", "equalities", "bounds")}
-        return QuadraticProgram(self.P, self.q, self.G, self.l, self.u, **parts)
+        return QuadraticProgram(**self._arguments())
 
     def may_scale(self) -> tuple[bool, bool]:
         return True, False

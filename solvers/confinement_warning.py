@@ -2,11 +2,10 @@
 
 import copy
 import math
-import warnings
 
 import numpy as np
 
-from ..core import TooLargeError, matvec, norm, scaled_row_norms
+from ..core import TooLargeError, matvec, norm, scaled_row_norms, warn_caller
 from ..problems import Problem
 from ..problems.canonical import FactoredProblem
 from .interface import Result, Status
@@ -40,11 +39,8 @@ def warn_if_changed(
     change = _change(problem, form, by_auto, time_limit)
     if change:
         rank = f"A has rank {len(form.g)} and {problem.shape[1]} columns"
-        warnings.warn(
-            f"{prefix}{rank}, so c was confined to its row space. {change}. {_REMEDY}",
-            ConfinementWarning,
-            stacklevel=4 if prefix else 3,
-        )
+        text = f"{prefix}{rank}, so c was confined to its row space. {change}. {_REMEDY}"
+        warn_caller(text, ConfinementWarning)
     return bool(change)
 
 

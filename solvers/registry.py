@@ -20,9 +20,15 @@ _QPSOLVERS = "qpsolvers:"
 
 @dataclass(frozen=True)
 class Solver:
-    prepare: Callable[..., Call]  # (canonical form, options, clock, monitor, **parameters)
+    """It takes a factored problem, a statement, or both.
+
+    Each `prepare` has the arguments (problem, options, clock, monitor, **parameters).
+    """
+
     description: str
     origin: str  # "paper", "ours", "peer" or "plug-in"
+    prepare_factored: Callable[..., Call] | None = None
+    prepare_stated: Callable[..., Call] | None = None
     parameters: tuple[str, ...] = ()
     packages: tuple[str, ...] = ()  # imported before the clock starts
     function: Callable[..., Any] | UserProgram | None = None  # if it is a user's
@@ -31,8 +37,7 @@ class Solver:
     takes_max_iterations: bool = True
     check: Callable[[dict[str, Any]], None] | None = None  # of parameters, if names do not suffice
     peer: peers.Peer | None = None
-    prepare_stated: Callable[..., Call] | None = None  # as `prepare`, if it takes a QP as stated
-    falls_back: bool = False  # it tries the other of those two, should one fail
+    falls_back: bool = False  # it tries the other form of the problem, should one fail
     method: Method | None = None  # the iteration behind a first-order solver
 
     @property
@@ -76,16 +81,16 @@ def function_solver(function: Callable[..., Any] | UserProgram, description: str
     kind = UserClass if is_solver_class(function) else UserFunction
     user = function if isinstance(function, UserProgram) else kind(function)
     return Solver(
-        user.prepare,
         description,
         "plug-in",
+        None if user.takes_qp else user.prepare,
+        user.prepare if user.takes_qp else None,
         user.parameters,
         function=function,
         stepwise=user.yields,
         takes_tolerance="tolerance" in user.offered,
         takes_max_iterations=user.yields or "max_iterations" in user.offered,
         check=user.check,
-        prepare_stated=user.prepare_stated if user.takes_qp else None,
     )
 
 
@@ -166,22 +171,23 @@ def _method(name: str, method: Method, description: str, origin: str = "paper") 
         return Call(partial(drive, partial(method, **given), *arguments))
 
     factored, stated = partial(prepare, drive_factored), partial(prepare, drive_stated)
-    facts = {"stepwise": True, "method": method, "prepare_stated": stated}
-    SOLVERS.add(name, Solver(factored, description, origin, parameters, **facts))
+    SOLVERS.add(
+        name,
+        Solver(description, origin, factored, stated, parameters, stepwise=True, method=method),
+    )
 
 
 def peer_solver(peer: peers.Peer, description: str) -> Solver:
     return Solver(
-        peer.prepare,
         description,
         "peer",
-        ("margin", "form"),
+        prepare_stated=peer.prepare,
+        parameters=("margin", "form"),
         packages=peer.packages,
         takes_tolerance=peer.takes_tolerance,
         takes_max_iterations=peer.takes_max_iterations,
         check=peer.check,
         peer=peer,
-        prepare_stated=peer.prepare_stated,
     )
 
 
@@ -192,10 +198,10 @@ def _peer(name: str, peer: peers.Peer, description: str) -> None:
 SOLVERS.add(
     "auto",
     Solver(
-        _without_iterates(auto),
         "exact: our own if dense, and refined from a peer's answer if sparse or singular",
         "ours",
-        prepare_stated=_without_iterates(_auto_on_statement),
+        _without_iterates(auto),
+        _without_iterates(_auto_on_statement),
         falls_back=True,
     ),
 )

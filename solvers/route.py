@@ -33,6 +33,7 @@ from .transforms import (
     Prepare,
     Request,
     Transform,
+    as_quadratic,
     checked_on_given_rows,
     equilibrated,
     in_rounds,
@@ -211,7 +212,14 @@ class Route:
         """The solver behind these transforms."""
 
         def method(request: Request) -> Call:
-            return self.solver.prepare(*request, **self.parameters)
+            solver, parameters = self.solver, self.parameters
+            if solver.prepare_factored is not None:
+                return solver.prepare_factored(*request, **parameters)
+            assert solver.prepare_stated is not None
+            sparse = solver.peer is None or solver.peer.is_sparse(parameters["form"])
+            return as_quadratic(
+                partial(solver.prepare_stated, **parameters), request, sparse=sparse
+            )
 
         prepare: Prepare = method
         for step in reversed(steps):

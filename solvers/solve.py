@@ -1,7 +1,6 @@
 """`solve`: check the arguments, run a solver on its clock, and put its outcome in words."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
@@ -36,7 +35,7 @@ from .interface import (
 )
 from .loading import load_packages
 from .registry import SOLVERS, Solver, find_solver
-from .route import Route, require_a_fair_size, solve_if_small
+from .route import Route, solve_if_small
 
 _NO_LIMIT = (None, math.inf)
 
@@ -104,18 +103,9 @@ def solve(
         if result is not None and tried <= allowed:
             result.solve_seconds = tried
             return result if result.status is Status.SOLVED else explained(result, problem.b)
-    entry, parameters = checked_solver(solver, parameters)
-    options = checked_options(entry, tolerance, max_iterations, stop, warm_start, len(problem.b))
-    if callback is not None and not (entry.stepwise or callable(entry.function)):
-        raise ValueError(NO_CALLBACK)
-    clock = Clock(allowed, referee and referee.countdown)
-    clock.charge(tried)
-    route = Route(entry, parameters, clock, referee or Hooks())
-    result = timed_call(problem, route, options, Monitor(callback)).result()
-    finished = result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
-    if finished and referee is None and route.form is not None:
-        warn_if_changed(problem, route.form, allowed, by_auto=result if solver == "auto" else None)
-    return result
+    others = {"warm_start": warm_start, "stop": stop, "callback": callback, "spent": tried}
+    terms = problem, solver, tolerance, allowed, max_iterations, referee
+    return prepare_solve(*terms, parameters, **others).result()
 
 
 def prepare_solve(
@@ -124,32 +114,34 @@ def prepare_solve(
     tolerance: float,
     time_limit: float,
     max_iterations: int | None,
-    hooks: Hooks,
+    hooks: Hooks | None,
+    parameters: dict[str, Any] | None = None,
+    *,
+    warm_start: Result | Array | None = None,
+    stop: str = "certificate",
+    callback: Callable[[int, Array], None] | None = None,
+    spent: float = 0.0,
 ) -> Call:
-    """`solve` in two parts, so that the harness can run several calls with nothing in between.
-
-    An outside solver starts from arrays, so ours do too: making a Problem of them is timed.
-    """
-    entry, parameters = checked_solver(solver, {})
+    """All of `solve` that comes before the clock starts, with `spent` seconds on that already."""
+    entry, parameters = checked_solver(solver, parameters or {})
+    options = checked_options(entry, tolerance, max_iterations, stop, warm_start, len(problem.b))
+    if callback is not None and not (entry.stepwise or callable(entry.function)):
+        raise ValueError(NO_CALLBACK)
     problem.prepare()
-    require_a_fair_size(problem, entry, parameters)
-    if entry.outside:
-        options = checked_options(entry, tolerance, max_iterations, "certificate", None, 0)
-        route = Route(entry, parameters, Clock(time_limit, hooks.countdown), hooks)
-        return timed_call(problem, route, options, Monitor())
-    from_arrays = problem.from_arrays()
+    clock = Clock(time_limit, hooks and hooks.countdown)
+    clock.charge(spent)
+    route = Route(entry, parameters, clock, hooks or Hooks())
 
-    def run() -> Result:
-        started = time.perf_counter()
-        stated = from_arrays()
-        checking = time.perf_counter() - started
-        result = solve(
-            stated, solver, tolerance, time_limit, max_iterations=max_iterations, referee=hooks
-        )
-        result.setup_seconds += checking
+    def warned(result: Result) -> Result:
+        finished = result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
+        if finished and route.form is not None:
+            warn_if_changed(
+                problem, route.form, time_limit, by_auto=result if solver == "auto" else None
+            )
         return result
 
-    return Call(run)
+    call = timed_call(problem, route, options, Monitor(callback))
+    return call if hooks else call.then(warned)
 
 
 def timed_call(

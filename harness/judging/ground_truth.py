@@ -52,6 +52,6 @@ def cached_reference(view: View) -> Truth:
         save_arrays(path, vars(truth) | {"objective": objective})
     else:
         raise NoGroundTruthError(f"no answer to {problem.name} passed the check of a reference")
-    if problem.confine is None and view.factored:
+    if problem.confine is None and view.projection is not None:
         warn_if_changed(problem, view.form)
     return truth

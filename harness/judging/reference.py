@@ -82,7 +82,7 @@ class _Prover:
     def _refined_optimum(self, source: str, start: Array, multipliers: Array) -> Truth | None:
         x, y, zero = Exact.of(start), Exact.of(multipliers), Exact.of(0 * start)
         A, f = self.statement.A, self.statement.f
-        if self.view.factored and norm(A @ start) <= ROUND_OFF * norm(f):
+        if norm(A @ start) < ROUND_OFF * norm(f):
             # A fit is judged relative to itself, so it must not be one that is only round-off.
             error = of_optimum(self.evaluator, zero, y)
             if REFINED < error <= ROUND_OFF:

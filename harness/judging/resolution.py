@@ -1,7 +1,6 @@
 """The scale of an answer's error, and how much of that round-off in the data may leave."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from ...problems import Statement
 from ...problems.canonical import FactoredProblem
 from .backward_error import ratio
 from .settings import ROUND_OFF, SMALLEST_SHARE
-from .sizes import Sizes
+from .sizes import sizes_at
 
 _FINEST = 4 * ROUND_OFF  # the error that is always allowed: both answers have two sides' round-off
 
@@ -25,9 +24,9 @@ class Scales(NamedTuple):
     resolution: float
 
 
-def of_qp(statement: Statement, sizes: Sizes, x: Array, y: Array) -> Scales:
+def of_qp(statement: Statement, x: Array, y: Array) -> Scales:
     """The objective without r, unless its terms cancel or are all round-off."""
-    value = abs(x @ (statement.P @ x / 2 + statement.q))
+    value, sizes = abs(x @ (statement.P @ x / 2 + statement.q)), sizes_at(statement, x)
     terms = statement.objective_terms(x).sum()
     share = SMALLEST_SHARE if terms > ROUND_OFF * sizes.objective else 1.0
     scale = float(max(value, share * sizes.objective))
@@ -36,23 +35,22 @@ def of_qp(statement: Statement, sizes: Sizes, x: Array, y: Array) -> Scales:
 
 
 @np.errstate(all="ignore")
-def of_least_squares(
-    statement: Statement,
-    form: FactoredProblem | None,
-    sizes: Callable[[], Sizes],
-    c: Array,
-    y: Array,
-) -> Scales:
+def of_least_squares(statement: Statement, c: Array) -> Scales:
     """|Ac|. If that is 0, the least that a variable of its usual size would add to it."""
     A, ridge = statement.A, math.sqrt(statement.P.diagonal().max(initial=0.0))
     size, scale = norm(c), math.hypot(norm(A @ c), ridge * norm(c))
     if not scale:
-        usual = sizes().variables
+        usual = sizes_at(statement, c).variables
         fits = np.hypot(np.sqrt((A * A).sum(axis=0)), ridge) * usual
         least = fits[fits > 0].min(initial=SMALLEST_SHARE * norm(statement.f) or math.inf)
         size, scale = size or norm(usual), float(least) if least < math.inf else 0.0
-    if form is None:
-        return Scales(size, scale, _FINEST)
+    return Scales(size, scale, _FINEST)
+
+
+@np.errstate(all="ignore")
+def of_factored(statement: Statement, form: FactoredProblem, c: Array, y: Array) -> Scales:
+    """Its condition number is known, and says how far round-off can move the optimum."""
+    size, scale, _ = of_least_squares(statement, c)
     condition = form.condition if form.proximal is None else form.proximal.condition
     return Scales(size, scale, _FINEST * condition * _amplification(statement, form, y, scale))
 

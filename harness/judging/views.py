@@ -1,7 +1,7 @@
 """How the harness sees each kind of problem. No other file of the judge asks for the kind."""
 
 import math
-from functools import cached_property, partial
+from functools import cached_property
 
 from ...core import Array, norm
 from ...problems import Problem, Statement, one_sided_rows
@@ -10,7 +10,6 @@ from ...solvers import Hooks, Result, as_qp, factors_first, is_qp, solve, solve_
 from . import resolution
 from .refinement import Corrector, DenseCorrector, SparseCorrector
 from .settings import SECONDS
-from .sizes import sizes_at
 
 
 class View:
@@ -19,7 +18,7 @@ class View:
     optimality = "Px + q + A'y = 0, and y > 0 only at an upper side and y < 0 only at a lower one"
     violation = "l <= Ax <= u is broken"
     has_qpbenchmark_residuals = True
-    factored = False  # whether every solver gets it as dense least squares, in `form`
+    factored = False
 
     def __init__(self, problem: Problem, qp: Statement | None) -> None:
         self.problem, self.qp = problem, qp
@@ -36,23 +35,23 @@ class View:
         return self.qp
 
     @property
+    def projection(self) -> Projection | None:
+        return None
+
+    @property
     def reduced(self) -> bool:
-        return self.factored and self.form.reduced
+        return False
 
     @property
     def in_rounds(self) -> bool:
         """Whether solvers get a series of proximal problems, whose multipliers are their own."""
-        return self.problem.confine is False and self.factored and bool(self.form.proximal)
-
-    @property
-    def projection(self) -> Projection | None:
-        return self.form.projection if self.factored else None
+        return False
 
     def lift(self, x: Array) -> Array:
-        return self.form.lift(x) if self.factored else x
+        return x
 
     def restrict(self, c: Array) -> Array:
-        return self.form.restrict(c) if self.factored else c
+        return c
 
     @cached_property
     def corrector(self) -> Corrector:
@@ -62,8 +61,6 @@ class View:
 
     def solved_by_auto(self, tolerance: float) -> Result:
         """In the statement's variables."""
-        if self.factored:
-            return solve_factored(self.form, tolerance, SECONDS)
         return solve(self.problem, "auto", tolerance, SECONDS, referee=Hooks())
 
     def distance(self, c: Array, optimum: Array) -> float:
@@ -72,7 +69,7 @@ class View:
         return float(abs(step @ (self.statement.P @ (optimum + step / 2) + self.statement.q)))
 
     def scales(self, x: Array, y: Array) -> resolution.Scales:
-        return resolution.of_qp(self.statement, sizes_at(self.statement, x), x, y)
+        return resolution.of_qp(self.statement, x, y)
 
 
 class LeastSquaresView(View):
@@ -82,25 +79,54 @@ class LeastSquaresView(View):
 
     @cached_property
     def statement(self) -> Statement:
-        """A problem that is reduced to a subspace is defined by its form, and stated in that."""
-        if not self.reduced:
-            return self.problem.statement()
-        A, f, rows = self.form.own_rows, self.form.f, one_sided_rows(self.form.B, self.form.b)
-        return Statement.least_squares(A, f[: len(A)], 0.0, rows)
+        return self.problem.statement()
 
     def distance(self, c: Array, optimum: Array) -> float:
         step, problem = c - optimum, self.problem
         return math.hypot(norm(problem.fitted(step)), math.sqrt(problem.ridge) * norm(step))
 
     def scales(self, x: Array, y: Array) -> resolution.Scales:
-        form, sizes = self.form if self.factored else None, partial(sizes_at, self.statement, x)
-        return resolution.of_least_squares(self.statement, form, sizes, x, y)
+        return resolution.of_least_squares(self.statement, x)
 
 
 class FactoredView(LeastSquaresView):
+    """Every solver gets it as dense least squares, in `form`."""
+
     optimality = "λ >= 0 and A'(Ac - f) = B'λ"
     violation = "Bc >= b falls short"
     factored = True
+
+    @cached_property
+    def statement(self) -> Statement:
+        """A problem that is reduced to a subspace is defined by its form, and stated in that."""
+        if not self.reduced:
+            return self.problem.statement()
+        A, f, rows = self.form.own_rows, self.form.f, one_sided_rows(self.form.B, self.form.b)
+        return Statement.least_squares(A, f[: len(A)], 0.0, rows)
+
+    @property
+    def projection(self) -> Projection | None:
+        return self.form.projection
+
+    @property
+    def reduced(self) -> bool:
+        return self.form.reduced
+
+    @property
+    def in_rounds(self) -> bool:
+        return self.problem.confine is False and bool(self.form.proximal)
+
+    def lift(self, x: Array) -> Array:
+        return self.form.lift(x)
+
+    def restrict(self, c: Array) -> Array:
+        return self.form.restrict(c)
+
+    def solved_by_auto(self, tolerance: float) -> Result:
+        return solve_factored(self.form, tolerance, SECONDS)
+
+    def scales(self, x: Array, y: Array) -> resolution.Scales:
+        return resolution.of_factored(self.statement, self.form, x, y)
 
 
 def view_of(problem: Problem, form: FactoredProblem | None = None) -> View:

@@ -4,12 +4,11 @@ import json
 import math
 import os
 import uuid
-import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...core import write_text
+from ...core import warn_caller, write_text
 from .cache import cache_folder, clear_the_way, digest
 from .provenance import as_columns
 
@@ -140,7 +139,5 @@ def load_results(folder: str | os.PathLike[str] | None = None) -> "pd.DataFrame"
         raise ValueError(f"{store.folder}: there is no such folder")
     records = {path.name: _read(path) for path in sorted(store.folder.glob("*.json"))}
     if damaged := [name for name, record in records.items() if record is None]:
-        warnings.warn(
-            f"damaged files in {store.folder} are left out: {', '.join(damaged)}", stacklevel=2
-        )
+        warn_caller(f"damaged files in {store.folder} are left out: {', '.join(damaged)}")
     return as_table([row for record in records.values() if record for row in flattened(record)])

@@ -1,11 +1,13 @@
 """What a worker is asked to do, and what it says of a solver that it has loaded."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...core import Array, available_cores, positive_number, usable_memory, whole_number
 from ...problems import Problem
+from ...solvers import Call, Hooks, Result, find_solver, prepare_solve, require_a_fair_size, solve
 from ..judging import Truth
 from .solver_specs import SolverSpec
 
@@ -41,6 +43,30 @@ class Job:
     truth: Truth | None = None
     rescale: bool = True
     steps: Sequence[tuple[dict[str, Array], Truth | None]] = ()  # of a sequence: vectors and truth
+
+    def call(self, problem: Problem, solver: Any, hooks: Hooks) -> Call:
+        """One solve, prepared so that several can run with nothing in between.
+
+        An outside solver starts from arrays, so ours do too: making a Problem of them is timed.
+        """
+        require_a_fair_size(problem, *find_solver(solver))
+        seconds, iterations = self.limits.seconds, self.limits.iterations
+        if not self.spec.ours:
+            return prepare_solve(problem, solver, self.tolerance, seconds, iterations, hooks)
+        problem.prepare()
+        from_arrays, tolerance = problem.from_arrays(), self.tolerance
+
+        def run() -> Result:
+            started = time.perf_counter()
+            stated = from_arrays()
+            checking = time.perf_counter() - started
+            result = solve(
+                stated, solver, tolerance, seconds, max_iterations=iterations, referee=hooks
+            )
+            result.setup_seconds += checking
+            return result
+
+        return Call(run)
 
 
 class Traits(NamedTuple):

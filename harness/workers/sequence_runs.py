@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...problems import Problem, UnsupportedProblemError
-from ...solvers import Call, Hooks, PreparedSolver, Result, Status, prepare_solve
+from ...solvers import Call, Hooks, PreparedSolver, Result, Status
 from ..judging import Outcome, StoppingRule
 from .copies import Perturbation
 from .jobs import Job
@@ -117,13 +117,12 @@ class SequenceRuns(NamedTuple):
 
     def _cold(self, copy: Perturbation) -> list[Outcome]:
         job, outcomes = self.job, []
-        terms = self.solver, job.tolerance, job.limits.seconds, job.limits.iterations
         steps = self._copies(copy)
         count = _TOGETHER if job.spec.built_in else 1  # a user's state is put back for each
         for start in range(0, len(steps), count):
             self.forget()
             some = steps[start : start + count]
-            outcomes += self._run([prepare_solve(p, *terms, hooks) for p, hooks in some])
+            outcomes += self._run([job.call(p, self.solver, hooks) for p, hooks in some])
         return outcomes
 
     def _run(self, calls: list[Call]) -> list[Outcome]:

@@ -34,7 +34,6 @@ from ...solvers import (
     Result,
     Status,
     find_solver,
-    prepare_solve,
     solve,
 )
 from ..judging import Curve, Outcome, StoppingRule, failed_run, retimed
@@ -217,15 +216,12 @@ class _Worker:
     def _prepared(
         self, job: Job, grace: float, copy: Perturbation | None
     ) -> tuple[Call, StoppingRule | None]:
-        problem, truth, limits = job.problem, job.truth, job.limits
+        problem, truth = job.problem, job.truth
         if copy is not None:
             problem, truth = copy.of_problem(problem), truth and copy.of_truth(truth)
         rule = truth and StoppingRule(problem, truth, job.tolerance)
         hooks = Hooks(job.rescale, rule, partial(self._countdown, grace))
-        solver = self.solvers[job.spec]
-        call = prepare_solve(
-            problem, solver, job.tolerance, limits.seconds, limits.iterations, hooks
-        )
+        call = job.call(problem, self.solvers[job.spec], hooks)
         return call if copy is None else call.then(copy.undone), rule
 
     def _countdown(self, grace: float, seconds: float) -> None:

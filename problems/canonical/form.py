@@ -115,6 +115,12 @@ class FactoredProblem:
         return self.triangle.T if self.transposed else self.triangle
 
     @property
+    def is_triangular(self) -> bool:
+        """Whether A is square and upper triangular, as it is when it stands for a QP's P = A'A."""
+        A = self.A
+        return self.diagonal or (A.shape[0] == A.shape[1] and not np.tril(A, -1).any())
+
+    @property
     def given_rows(self) -> Array:
         """B as it was before any projection."""
         return self.B if self.projection is None else self.projection.B

@@ -4,11 +4,10 @@ import importlib
 import io
 import math
 import os
-import warnings
 from pathlib import Path
 from typing import BinaryIO
 
-from ...core import TooLargeError, require_memory
+from ...core import TooLargeError, require_memory, warn_caller
 from ..problem import Problem
 from ..registry import get_problem
 from .containers import mat_arrays, npz_arrays
@@ -49,7 +48,7 @@ def problem_files(folder: str) -> list[Path]:
     if not found:
         raise ValueError(f"{folder}: no file in this folder ends in one of {listed(_SUFFIXES)}")
     if others := [path.name for path in every if path not in set(found)]:
-        warnings.warn(f"{folder}: not problem files: {listed(others)}", FileNote, stacklevel=2)
+        warn_caller(f"{folder}: not problem files: {listed(others)}", FileNote)
     return found
 
 
@@ -92,7 +91,7 @@ def read_problem(path: str | os.PathLike[str]) -> Problem:
     except (ValueError, OSError) as error:
         raise ValueError(f"{path}: {error}") from None
     for note in notes:
-        warnings.warn(f"{path}: {note}", FileNote, stacklevel=2)
+        warn_caller(f"{path}: {note}", FileNote)
     problem.name = Path(path).name
     return problem
 

@@ -1,7 +1,6 @@
 """Save a problem as named arrays or as QPS, for `read_problem` and for other programs."""
 
 import os
-import warnings
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import TooLargeError, atomic_writer, is_sparse
+from ...core import TooLargeError, atomic_writer, is_sparse, warn_caller
 from ..definiteness import is_definite, unit_diagonal
 from ..problem import Problem
 from ..quadratic import QuadraticProgram
@@ -48,21 +47,10 @@ def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bo
         return _write_as_qps(problem, path, reduced)
     if suffix not in (".npz", ".mat"):
         raise ValueError(f"{path}: a problem is saved as .npz, .mat, .qps or .mps")
-    if isinstance(problem, QuadraticProgram):
-        arrays = _quadratic(problem)
-    elif reduced:
-        arrays = _reduced(problem, path)
+    if not isinstance(problem, QuadraticProgram):
+        arrays = _reduced(problem, path) if reduced else _least_squares(problem, suffix)
     else:
-        K, N, C = problem.shape
-        try:
-            _check_fits(
-                suffix, 0 if problem.sparse else max(K, C) * N
-            )  # before the arrays are formed
-            arrays = _least_squares(problem)
-        except TooLargeError as error:
-            if problem.confine is False:
-                raise
-            raise TooLargeError(f"{error}; save the reduced problem instead (--reduced)") from None
+        arrays = _named_arrays(problem)
     return write_arrays(arrays | {"posipoly_format": FORMAT_VERSION}, path)
 
 
@@ -92,7 +80,7 @@ def _write_as_qps(problem: Problem, path: str | os.PathLike[str], reduced: bool)
         notes.append("not every reader would take its names, so they are numbered instead")
     write_qps(qp, path, labels)
     for note in notes:
-        warnings.warn(f"{path}: {note}", FileNote, stacklevel=3)
+        warn_caller(f"{path}: {note}", FileNote)
 
 
 def _as_qp(problem: Problem, path: str | os.PathLike[str]) -> Statement:
@@ -122,27 +110,23 @@ def _check_fits(suffix: str, entries: int) -> None:
         raise TooLargeError("a .mat file holds at most 2 GB in one array")
 
 
-def _least_squares(problem: Problem) -> dict[str, Any]:
-    (A, _), (B, b) = problem.stated_matrices(), problem.stated_inequalities()
-    arrays = {"A": A, "f": problem.f, "B": B, "b": b, "ridge": problem.ridge}
-    confine = {} if problem.confine is None else {"confine": problem.confine}
-    return arrays | _equalities_and_bounds(problem) | confine
+def _least_squares(problem: Problem, suffix: str) -> dict[str, Any]:
+    """Its size is checked before its arrays are formed."""
+    K, N, C = problem.shape
+    try:
+        _check_fits(suffix, 0 if problem.sparse else max(K, C) * N)
+        return _named_arrays(problem)
+    except TooLargeError as error:
+        if problem.confine is False:
+            raise
+        raise TooLargeError(f"{error}; save the reduced problem instead (--reduced)") from None
 
 
-def _quadratic(problem: QuadraticProgram) -> dict[str, Any]:
-    arrays = {"P": problem.P, "q": problem.q, "r": problem.r}
-    arrays |= {"A": problem.G, "l": problem.l, "u": problem.u}
-    sense = {"maximise": True} if problem.maximise else {}
-    return arrays | _equalities_and_bounds(problem) | sense
-
-
-def _equalities_and_bounds(problem: Problem) -> dict[str, Any]:
-    arrays = {}
-    if problem.equalities is not None:
-        arrays["Aeq"], arrays["beq"] = problem.equalities
-    if problem.bounds is not None:
-        arrays["lb"], arrays["ub"] = problem.bounds
-    return arrays
+def _named_arrays(problem: Problem) -> dict[str, Any]:
+    arrays = problem._arguments()
+    for part, names in (("equalities", ("Aeq", "beq")), ("bounds", ("lb", "ub"))):
+        arrays |= zip(names, arrays.pop(part) or (), strict=False)
+    return {name: value for name, value in arrays.items() if value is not None}
 
 
 def _reduced(problem: Problem, path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -161,5 +145,5 @@ def _reduced(problem: Problem, path: str | os.PathLike[str]) -> dict[str, Any]:
             )
         if problem.confine is None:
             note = f"{path}: the saved problem confines c to A's row space (rank {rank} of {N})"
-            warnings.warn(note, FileNote, stacklevel=3)
+            warn_caller(note, FileNote)
     return {"A": form.A, "f": form.f, "B": form.B, "b": form.b}

@@ -5,7 +5,7 @@ from .clarabel import CLARABEL
 from .cvxpy import CVXPY_CLARABEL, CVXPY_OSQP
 from .daqp import DAQP
 from .highs import HIGHS
-from .layout import csc, least_squares_layout
+from .layout import csc
 from .osqp import OSQP
 from .peer import Peer
 from .piqp import PIQP

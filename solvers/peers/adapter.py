@@ -9,7 +9,7 @@ from .layout import Layout
 
 
 class Adapter(ABC):
-    """Only `setup`, `update` and `solve` are on the clock, with any forming of A'A and A'f.
+    """Only `setup`, `update` and `solve` are on the clock.
 
     `own` holds the user's options for the library, which take the place of our settings.
     """
@@ -47,10 +47,10 @@ class Adapter(ABC):
         """With multipliers as `Layout.multipliers` takes them."""
 
     def call(self) -> Call:
-        sides = self.sides(self.layout)
+        arrays = self.layout.P, self.layout.q, *self.sides(self.layout)
 
         def run() -> Any:
-            self.setup(*self.layout.quadratic(), *sides)
+            self.setup(*arrays)
             self.clock.end_setup()
             return self.solve()
 

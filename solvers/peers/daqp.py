@@ -48,9 +48,7 @@ class _DAQP(Adapter):
 
     def sides(self, layout: Layout) -> tuple:
         """Those of simple bounds come first."""
-        lower, upper = layout.lower, layout.upper
-        if layout.box is not None:
-            lower, upper = np.append(layout.box.lower, lower), np.append(layout.box.upper, upper)
+        lower, upper = np.hstack([(part.lower, part.upper) for part in layout.parts])
         return np.minimum(upper, _INFINITY), np.maximum(lower, -_INFINITY)
 
     def setup(self, P: Matrix, q: Array, *sides: Any) -> None:
@@ -71,13 +69,13 @@ class _DAQP(Adapter):
         import daqp
 
         layout, settings = self.layout, self.settings
-        rows = layout.G, *self.sides(layout), self.sense
+        arrays = layout.P, layout.q, layout.G, *self.sides(layout), self.sense
 
         def read(returned: Any) -> Result:
             self.clock.setup_seconds = max(self.clock.seconds - returned[3]["solve_time"], 0.0)
             return self.read(returned)
 
-        return Call(lambda: daqp.solve(*layout.quadratic(), *rows, **settings), read)
+        return Call(lambda: daqp.solve(*arrays, **settings), read)
 
     def read(self, returned: Any) -> Result:
         x, _, flag, info = returned

@@ -27,12 +27,12 @@ class KeptSolver:
         return same_matrix(own.G, layout.G) and np.array_equal(_kinds(own), _kinds(layout))
 
     def set_up(self) -> None:
-        self.adapter.setup(*self.adapter.layout.quadratic(), *self._first)
+        self.adapter.setup(self.adapter.layout.P, self.adapter.layout.q, *self._first)
         self._ready = True
 
     def call(self, layout: Layout, clock: Clock) -> Call:
         """The library is told only of the sides that have changed, if it can leave others out."""
-        adapter, linear, sides = self.adapter, layout.linear, self.adapter.sides(layout)
+        adapter, q, sides = self.adapter, layout.q, self.adapter.sides(layout)
         pairs, self._last = zip(sides, self._last, strict=True), sides
         changed = [
             None if adapter.skips_sides and np.array_equal(*pair) else pair[0] for pair in pairs
@@ -42,11 +42,11 @@ class KeptSolver:
         def run() -> Result:
             if self._ready:
                 self._ready = False
-                update(linear(), *changed)
+                update(q, *changed)
             else:
                 with clock.paused():
                     adapter.lay_out()
-                adapter.setup(*layout.quadratic(), *sides)
+                adapter.setup(layout.P, q, *sides)
                 clock.end_setup()
             returned = solve()
             clock.stop()  # the next step overwrites the library's answer, so it is read now
@@ -59,6 +59,6 @@ class KeptSolver:
 
 
 def _kinds(layout: Layout) -> Any:
-    parts = [layout.rows] if layout.box is None else [layout.box, layout.rows]
-    kinds = ([np.isfinite(p.lower), np.isfinite(p.upper), p.lower == p.upper] for p in parts)
-    return np.hstack(list(kinds))
+    return np.hstack(
+        [[p.lower > -np.inf, p.upper < np.inf, p.lower == p.upper] for p in layout.parts]
+    )

@@ -6,19 +6,19 @@ the harness judges errors, so they are set tighter by the factor `margin`.
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...core import QUIET, positive_number, spelt_value, unknown
+from ...core import QUIET, mostly_zeros, positive_number, spelt_value, unknown
 from ...problems import Statement, one_sided_rows
 from ...problems.canonical import FactoredProblem
 from ..interface import LARGEST_COUNT, Call, Clock, Monitor, Options, Result, Status
 from .adapter import Adapter
 from .kept import KeptSolver
-from .layout import FINEST, Layout, is_factor, laid_out, least_squares_layout, mostly_zeros, stored
+from .layout import FINEST, Layout, laid_out, stored
 
 _OURS = ("margin", "form")  # the parameters that every peer has. Any other is its library's own
 _SPARSE_FROM = 60  # variables
@@ -69,7 +69,7 @@ class Peer:
         try:
             with QUIET:
                 terms = tiny, Options(1e-3), Clock(1.0), Monitor()
-                self.prepare_stated(*terms, form=form, **own).result()
+                self.prepare(*terms, form=form, **own).result()
         except Exception as error:  # each library has errors of its own
             shown = ", ".join(f"{key}={value}" for key, value in own.items())
             reason = " ".join(str(error).split())[:200]
@@ -90,7 +90,7 @@ class Peer:
         structured = mostly_zeros(B) or np.count_nonzero(B) <= 2 * len(B)
         takes_sparse = "sparse" in self.storage
         if takes_sparse and n >= _SPARSE_FROM and structured:
-            return "sparse" if mostly_zeros(A) or is_factor(A) else "dense"
+            return "sparse" if mostly_zeros(A) or problem.is_triangular else "dense"
         gains = n >= self.whiten_from and (n >= _LARGE or not structured)
         if not in_sequence and (problem.diagonal or gains):
             return "whitened"
@@ -104,36 +104,16 @@ class Peer:
         sparse = held_sparse or structured or "dense" not in self.storage
         return "sparse" if sparse and "sparse" in self.storage else "dense"
 
-    def _is_sparse(self, form: str) -> bool:
+    def is_sparse(self, form: str) -> bool:
         return form == "sparse" or "dense" not in self.storage
 
     def prepare(
-        self,
-        problem: FactoredProblem,
-        options: Options,
-        clock: Clock,
-        _: Monitor,
-        /,
-        **parameters: Any,
-    ) -> Call:
-        sparse = self._is_sparse(parameters.pop("form"))
-        layout = least_squares_layout(problem, options, sparse=sparse, box=self.takes_box)
-        return self._call(layout, options, clock, **parameters)
-
-    def prepare_stated(
-        self, statement: Statement, options: Options, clock: Clock, _: Monitor, /, **parameters: Any
-    ) -> Call:
-        sparse = self._is_sparse(parameters.pop("form", "sparse"))
-        P, q = options.once("P", lambda: stored(statement.P, sparse)), statement.q
-        facts = {"definite": statement.definite}
-        layout = laid_out(
-            lambda: (P, q), lambda: q, statement.rows, sparse=sparse, box=self.takes_box, **facts
-        )
-        return self._call(layout, options, clock, **parameters)
-
-    def _call(
-        self, layout: Layout, options: Options, clock: Clock, /, margin: float = 1e-3, **own: Any
-    ) -> Call:
+        self, qp: Statement, options: Options, clock: Clock, _: Monitor, /,
+        form: str = "sparse", margin: float = 1e-3, **own: Any,
+    ) -> Call:  # fmt: skip
+        sparse = self.is_sparse(form)
+        qp = replace(qp, P=options.once("P", partial(stored, qp.P, sparse)))
+        layout = laid_out(qp, sparse=sparse, box=self.takes_box)
         steps = options.max_iterations and min(options.max_iterations, LARGEST_COUNT)
         tighter = Options(max(options.tolerance * margin, FINEST), steps)
         own = {key: spelt_value(value) for key, value in own.items()}

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Array, Matrix
+from ...core import Array, Matrix, entry_count
 from ..interface import Clock, Options, Result, Status
 from .adapter import Adapter, peer_message, set_attributes
 from .layout import Layout, csc
@@ -56,7 +56,8 @@ class _ProxQP(Adapter):
         self.G = -(csc(sparse.vstack([G, sparse.eye(n)])) if boxed and layout.sparse else G)
         self.warm = proxqp.InitialGuess.WARM_START_WITH_PREVIOUS_RESULT
         kinds = proxqp.dense.HessianType
-        dense = boxed, kinds.Diagonal if layout.diagonal else kinds.Dense
+        is_diagonal = layout.definite and entry_count(layout.P) == n
+        dense = boxed, kinds.Diagonal if is_diagonal else kinds.Dense
         self.new_solver = (proxqp.sparse if layout.sparse else proxqp.dense).QP
         self.shape = n, self.E.shape[0], self.G.shape[0], *(() if layout.sparse else dense)
 

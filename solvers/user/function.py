@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core import unknown
-from ...problems import Rows, Statement
-from ...problems.canonical import FactoredProblem
+from ...problems import Rows
 from ..interface import (
     MAX_ITERATIONS,
     NO_CALLBACK,
@@ -23,17 +22,22 @@ from ..interface import (
     Result,
     Status,
 )
-from ..peers import csc, least_squares_layout
+from ..peers import csc
 from .answers import Fields, in_memory, interpret, not_converged
 
-Arrays = Callable[[], Sequence[Any]]
 OFFERED = ("tolerance", "time_limit", "max_iterations")
 
 
-def refuse_if_offered(key: str) -> None:
-    if key in OFFERED:
+def check_parameters(
+    solver: str, given: set[str], known: Iterable[str], required: Iterable[str]
+) -> None:
+    for key in sorted(given.intersection(OFFERED)):
         flag = key.replace("_", "-")
         raise ValueError(f"{key} is the same for every solver: set it with --{flag}")
+    for key in sorted(given.difference(known)):
+        raise unknown(f"parameter of {solver}", key, known)
+    for key in sorted({*required} - given - {*OFFERED}):
+        raise ValueError(f"{solver} needs a value for its parameter {key!r}")
 
 
 def without_parameters(solver: Any) -> Any:
@@ -66,72 +70,23 @@ class UserFunction:
         self.yields = any(map(inspect.isgeneratorfunction, bodies))
 
     def check(self, parameters: Iterable[str]) -> None:
-        for key in parameters:
-            refuse_if_offered(key)
-            if key not in self.parameters and not self.takes_any:
-                raise unknown(f"parameter of {self.name}", key, self.parameters)
-        for key in self.required:
-            if key not in parameters and key not in OFFERED:
-                raise ValueError(f"{self.name} needs a value for its parameter {key!r}")
+        known = parameters if self.takes_any else self.parameters
+        check_parameters(self.name, {*parameters}, known, self.required)
 
     def prepare(
-        self,
-        form: FactoredProblem,
-        options: Options,
-        clock: Clock,
-        monitor: Monitor,
-        /,
-        **parameters: Any,
+        self, problem: Any, options: Options, clock: Clock, monitor: Monitor, /, **parameters: Any
     ) -> Call:
-        """It gets copies, so that it cannot change the problem that it is judged on."""
-        if self.takes_qp:  # it pays for A'A, as a peer does
-            qp = least_squares_layout(form, options, sparse=True, box=False)
-            rows = qp.G.copy(), qp.lower, qp.upper
-            answer = partial(_by_row, len(form.g), qp.rows)
-            return self._call(
-                lambda: (*qp.quadratic(), *rows),
-                qp.linear,
-                answer,
-                options,
-                clock,
-                monitor,
-                parameters,
-            )
-        arrays = [array.copy() for array in (form.A, form.f, form.B, form.b)]
-        answer = partial(interpret, variables=len(form.g), rows=len(form.b))
-        return self._call(lambda: arrays, lambda: None, answer, options, clock, monitor, parameters)
+        """It gets a statement if it `takes_qp`, and otherwise a factored problem.
 
-    def prepare_stated(
-        self,
-        statement: Statement,
-        options: Options,
-        clock: Clock,
-        monitor: Monitor,
-        /,
-        **parameters: Any,
-    ) -> Call:
-        P, q, rows = statement.P, statement.q, statement.rows.uncrossed()
-        arrays = [each.copy() for each in (csc(P), q, csc(rows.G), rows.lower, rows.upper)]
-        return self._call(
-            lambda: arrays,
-            lambda: arrays[1],
-            partial(_by_row, len(q), rows),
-            options,
-            clock,
-            monitor,
-            parameters,
-        )
-
-    def _call(
-        self,
-        arrays: Arrays,
-        linear: Callable[[], Any],
-        answer: Callable[[Fields], Result],
-        options: Options,
-        clock: Clock,
-        monitor: Monitor,
-        parameters: dict[str, Any],
-    ) -> Call:
+        Its arrays are copies, so that it cannot change the problem that it is judged on.
+        """
+        if self.takes_qp:
+            rows = problem.rows.uncrossed()
+            arrays = csc(problem.P), problem.q, csc(rows.G), rows.lower, rows.upper
+            answer = partial(_by_row, len(problem.q), rows)
+        else:
+            arrays = problem.A, problem.f, problem.B, problem.b
+            answer = partial(interpret, variables=len(problem.g), rows=len(problem.b))
         offered = {
             "tolerance": options.tolerance,
             "time_limit": clock.seconds_left,
@@ -140,7 +95,7 @@ class UserFunction:
         if options.max_iterations is None and "max_iterations" not in self.required:
             del offered["max_iterations"]  # its own default stands
         parameters |= {name: offered[name] for name in self.offered if name in offered}
-        bound = self._bound(arrays, linear, options, clock, parameters)
+        bound = self._bound([array.copy() for array in arrays], options, clock, parameters)
 
         def run() -> Result | Fields:
             returned = bound()
@@ -160,16 +115,9 @@ class UserFunction:
         return Call(run, read)
 
     def _bound(
-        self,
-        arrays: Arrays,
-        linear: Callable[[], Any],
-        options: Options,
-        clock: Clock,
-        parameters: dict[str, Any],
+        self, arrays: list[Any], options: Options, clock: Clock, parameters: dict[str, Any]
     ) -> Callable[[], Any]:
-        """`arrays` may have to form A'A, and `linear`, which gives q alone, A'f."""
-        function = self.function
-        return lambda: function(*arrays(), **parameters)
+        return partial(self.function, *arrays, **parameters)
 
 
 def _by_row(variables: int, rows: Rows, fields: Fields) -> Result:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core import same_matrix
 from ..interface import Clock, Options
-from .function import Arrays, UserFunction, without_parameters
+from .function import UserFunction, without_parameters
 
 
 def is_solver_class(solver: Any) -> bool:
@@ -29,17 +29,12 @@ class UserClass(UserFunction):
         self.takes_qp, self.yields = True, inspect.isgeneratorfunction(inner.solve)
 
     def _bound(
-        self,
-        arrays: Arrays,
-        linear: Callable[[], Any],
-        options: Options,
-        clock: Clock,
-        parameters: dict[str, Any],
+        self, arrays: list[Any], options: Options, clock: Clock, parameters: dict[str, Any]
     ) -> Callable[[], Any]:
-        _, _, A, lower, upper = arrays()
+        P, q, A, lower, upper = arrays
 
         def fresh() -> Any:
-            return _KeptObject(partial(self.function, **parameters), arrays, A.copy())
+            return _KeptObject(partial(self.function, P, A, **parameters), A.copy())
 
         # A row may have been split in two, or joined with another.
         kept = options.once(
@@ -47,10 +42,10 @@ class UserClass(UserFunction):
         )
 
         def run() -> Any:
-            if not kept.is_set_up:
+            if kept.object is None:
                 kept.set_up()
                 clock.end_setup()
-            return kept.object.solve(linear(), lower, upper)
+            return kept.object.solve(q, lower, upper)
 
         return run
 
@@ -58,10 +53,9 @@ class UserClass(UserFunction):
 class _KeptObject:
     start = "warm"
 
-    def __init__(self, construct: Callable[..., Any], arrays: Arrays, A: Any) -> None:
-        self._construct, self._arrays, self.A = construct, arrays, A
-        self.is_set_up = False
+    def __init__(self, construct: Callable[[], Any], A: Any) -> None:
+        self._construct, self.A = construct, A
+        self.object: Any = None
 
     def set_up(self) -> None:
-        P, _, A, *_ = self._arrays()
-        self.object, self.is_set_up = self._construct(P, A), True
+        self.object = self._construct()

@@ -13,9 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core import SCRATCH, Array, cause_of_death, unknown
+from ...core import SCRATCH, Array, cause_of_death
 from ...problems import Labels, Statement
-from ...problems.canonical import FactoredProblem
 from ...problems.files import Places, read_answer, write_arrays, write_qps
 from ..interface import (
     LARGEST_COUNT,
@@ -28,10 +27,10 @@ from ..interface import (
     Result,
     Status,
 )
-from ..peers import csc, least_squares_layout, seconds_left
+from ..peers import csc, seconds_left
 from .answers import MalformedAnswerError, from_file
 from .command import Command, Run, read_command
-from .function import OFFERED, refuse_if_offered
+from .function import OFFERED, check_parameters
 
 
 class CrashError(ValueError):
@@ -57,23 +56,10 @@ class UserProgram:
         return tuple(name for name in self.command.placeholders if name not in ours)
 
     def check(self, parameters: Iterable[str]) -> None:
-        for key in (given := {*parameters, *self.given, *self.command.defaults}):
-            refuse_if_offered(key)
-            if key not in self.parameters:
-                raise unknown(f"parameter of {self.name}", key, self.parameters)
-        for key in set(self.parameters) - given:
-            raise ValueError(f"{self.name} needs a value for its parameter {key!r}")
+        given = {*parameters, *self.given, *self.command.defaults}
+        check_parameters(self.name, given, self.parameters, self.parameters)
 
     def prepare(
-        self, form: FactoredProblem, options: Options, clock: Clock, _: Monitor, /, **given: Any
-    ) -> Call:
-        """It pays for A'A, as a peer does."""
-        layout = least_squares_layout(form, options, sparse=True, box=False)
-        P, q = clock.charged(layout.quadratic)
-        qp = Statement.quadratic(P, q, float(form.f @ form.f) / 2, layout.rows)
-        return self.prepare_stated(qp, options, clock, _, **given)
-
-    def prepare_stated(
         self, qp: Statement, options: Options, clock: Clock, _: Monitor, /, **given: Any
     ) -> Call:
         qp = replace(qp, rows=qp.rows.uncrossed())

@@ -145,7 +145,7 @@ class _Search:
         options = Options(tolerance, limit and max(limit - self.steps, 1))
         clock = Clock(self.clock.seconds_left).start()  # so that the peer's set-up is not ours
         with QUIET:
-            call = peer.prepare_stated(statement, options, clock, Monitor(), margin=1)
+            call = peer.prepare(statement, options, clock, Monitor(), margin=1)
             found = call.result()
         self.steps, self.started_from = self.steps + (found.iterations or 0), peer.name
         rows, multipliers = statement.rows, found.multipliers

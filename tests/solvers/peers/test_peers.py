@@ -99,7 +99,7 @@ def test_a_banded_qp_goes_sparse_without_its_factors_fill():
     problem = Problem(scipy.linalg.cholesky(P), np.ones(n), B, np.zeros(len(B)))
     qp, _, _ = handed_over(problem)
     assert qp.sparse
-    assert qp.quadratic()[0].nnz == np.count_nonzero(P)
+    assert qp.P.nnz == np.count_nonzero(P)
     assert (qp.G.shape, qp.box.lower.tolist()) == ((n - 1, n), [0] * n)
 
 
@@ -133,9 +133,7 @@ def test_a_users_function_is_ranked_on_the_peers_data(name):
     solve(problem, lambda *data: seen.extend(data) or "failed", referee=Hooks(rescale=True))
     qp, _, _ = handed_over(problem, ("dense",), form="dense")
     A, f, B, b = seen
-    for given, ours in zip(
-        (A.T @ A, -(f @ A), B, b), (*qp.quadratic(), qp.G, qp.lower), strict=True
-    ):
+    for given, ours in zip((A.T @ A, -(f @ A), B, b), (qp.P, qp.q, qp.G, qp.lower), strict=True):
         np.testing.assert_array_equal(given, ours)
 
 
