@@ -12,22 +12,35 @@ term, and come within about 1e-3; an interior-point method may end at another mi
 import math
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...core import matvec, norm
 from ...problems.canonical import FactoredProblem
-from ..certificate import SMALLEST_SHARE, FactoredTest
+from ..certificate import ROUND_OFF, SMALLEST_SHARE, FactoredTest
 from ..interface import Call, Clock, Options, Result, Status
 from .conversion import Prepare, Request
 
-_ROUNDS = 60
-_SLOW = 0.3  # a round's move over the last one's, from which the proximal term is too strong
-_WEAKER = 0.03
-_WORST_CONDITION = 1e12
 
-_STRONGER = 300.0  # a term as faint as `auto`'s makes the problem too ill-conditioned for others
+@dataclass(frozen=True)
+class Settings:
+    # They only end a run that does not settle. Most problems need two or three.
+    rounds: int = 60
+    # A round's move over the last one's, from which the proximal term is too strong. Its rows then
+    # shrink by the factor `weaker`, unless that would make the form's condition number too large.
+    slow: float = 0.3
+    weaker: float = 0.03
+    worst_condition: float = 1e12
+    # A term as faint as `auto`'s makes the problem too ill-conditioned for other solvers.
+    stronger: float = 300.0
+    # An iteration whose rounds move by no more than its own error is asked for so much less, down
+    # to what it can reach.
+    tighter: float = 30.0
+    tightest: float = 1e-14
+
+
+SETTINGS = Settings()
 _NO_ROUNDS = (
     "confine=False is solved in rounds that the solver must end itself, "
     "so an iteration that the harness stops cannot take it; add a ridge instead"
@@ -50,7 +63,7 @@ def in_rounds(inner: Prepare, request: Request, *, outside: bool, stepwise: bool
         if monitor.accepts is not None and stepwise:
             return Result(Status.FAILED, np.full(len(form.g), np.nan), None, 0, _NO_ROUNDS)
         with clock.paused() if outside else nullcontext():
-            first = form.reweighted(_STRONGER) if outside or stepwise else form
+            first = form.reweighted(SETTINGS.stronger) if outside or stepwise else form
             return _proximal_point(one_round, first, options, clock, certify=not outside)
 
     return Call(run)
@@ -70,7 +83,7 @@ def _proximal_point(
     """
     tolerance, limit = options.tolerance, options.max_iterations
     result, last_move = Result(Status.FAILED, np.zeros(len(form.g)), None, None), math.inf
-    for round_ in range(_ROUNDS):
+    for round_ in range(SETTINGS.rounds):
         last, result = result, solve(form, options)
         if last.iterations is not None:
             result.iterations = last.iterations + (result.iterations or 0)
@@ -85,9 +98,10 @@ def _proximal_point(
                 return result
             options = options._replace(warm_start=result.multipliers)
             if FactoredTest(solved, tolerance).residuals(c, result.multipliers).error <= 1:
-                noise = 1e-12 * scale
+                noise = 10 * ROUND_OFF * scale
             elif move < noise:  # an iteration has stopped at its tolerance, which is now too loose
-                options = options._replace(tolerance=max(options.tolerance / 30, 1e-14))
+                tighter = max(options.tolerance / SETTINGS.tighter, SETTINGS.tightest)
+                options = options._replace(tolerance=tighter)
         else:
             if round_:  # an inexact answer may wander among the minimisers, so the fit decides
                 move = min(move, norm(matvec(form.own_rows, c - last.coefficients)))
@@ -99,8 +113,9 @@ def _proximal_point(
             options = options._replace(max_iterations=limit - result.iterations)
         if clock.late:
             return replace(result, status=Status.TIME_LIMIT)
-        if move > max(_SLOW * last_move, noise) and form.condition < _WEAKER * _WORST_CONDITION:
-            form, move = form.reweighted(_WEAKER), math.inf
+        may_weaken = form.condition < SETTINGS.weaker * SETTINGS.worst_condition
+        if may_weaken and move > max(SETTINGS.slow * last_move, noise):
+            form, move = form.reweighted(SETTINGS.weaker), math.inf
         last_move = move
     message = "with confine=False the answer did not settle: loosen the tolerance, or add a ridge"
     return replace(result, status=Status.FAILED, message=message)

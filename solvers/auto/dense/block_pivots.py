@@ -9,10 +9,9 @@ from scipy.linalg import blas, lapack
 from ....core import Array, matvec, norm, upper_gram
 from ...interface import Nearest, Status
 from .goldfarb_idnani import FEASIBILITY_TOLERANCE
+from .settings import BlockPivots
 
-_PIVOTS = 12
-_LONGEST = 400  # first-order steps before one try at pivoting
-_REVIEW, _SETTLED = 10, 0.97  # steps, and the share of its rows that a settled guess keeps in them
+SETTINGS = BlockPivots()
 
 
 def nearest_by_pivots(
@@ -34,10 +33,10 @@ def nearest_by_pivots(
     lam = np.zeros(len(b)) if guess is None else guess
     steps = 0
     for count in descents:
-        most = min(_LONGEST if len(b) > len(g) else count, max_steps - steps) if count else 0
-        lam, taken = _descend(H, r, lam, count, most, len(g))
-        rows, fewest, setbacks, steps = lam > 0, len(b) + 1, 0, steps + taken
-        for _ in range(_PIVOTS):
+        most = SETTINGS.longest_descent if count and len(b) > len(g) else count
+        lam, taken = _descend(H, r, lam, count, min(most, max_steps - steps), len(g))
+        rows, steps = lam > 0, steps + taken
+        for _ in range(SETTINGS.exchanges):
             if time.perf_counter() > deadline or steps >= max_steps:
                 status = Status.ITERATION_LIMIT if steps >= max_steps else Status.TIME_LIMIT
                 return Nearest(status, g + matvec(W.T, lam), lam, steps)
@@ -57,10 +56,7 @@ def nearest_by_pivots(
                 correction[chosen] = lapack.dpotrs(factor, (b - matvec(W, v))[chosen])[0]
                 v += matvec(W.T, correction)
                 return Nearest(Status.SOLVED, v, np.maximum(trial + correction, 0.0), steps)
-            setbacks += wrong.sum() >= fewest
-            if setbacks > 2:
-                break
-            rows, fewest = rows ^ wrong, min(fewest, wrong.sum())
+            rows ^= wrong
     return Nearest(Status.FAILED, g + matvec(W.T, lam), lam, steps)
 
 
@@ -74,9 +70,10 @@ def _descend(H: Array, r: Array, lam: Array, least: int, most: int, rank: int) -
     p, gradient_p, t, curvature = lam, gradient, 1.0, 1.0
     support = len(lam) + 1
     for step in range(most):
-        if step % _REVIEW == 0 and step:
+        if step % SETTINGS.review == 0 and step:
             before, support = support, np.count_nonzero(lam)
-            if step >= least and support >= (before if support > rank else _SETTLED * before):
+            share = 1.0 if support > rank else SETTINGS.settled
+            if step >= least and support >= share * before:
                 return lam, step
         new = np.maximum(p - gradient_p / curvature, 0.0)
         gradient_new = blas.dsymv(1.0, H, new, beta=-1.0, y=r)

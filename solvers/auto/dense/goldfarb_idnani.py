@@ -17,13 +17,14 @@ from ....core import EPS, Array, compiled
 from ....core.loops import add_multiple, assign, dot, fill, four_dots, subtract_rows
 from ...interface import Nearest, Status
 from .factors import append_row, back_substitute, delete_row, orthogonalise
+from .settings import GoldfarbIdnani
 
-FEASIBILITY_TOLERANCE = 16 * EPS  # violations below this share of |v| are round-off
+SETTINGS = GoldfarbIdnani()
+# Compiled code takes plain numbers.
+FEASIBILITY_TOLERANCE, _INDEPENDENT = SETTINGS.feasibility, SETTINGS.independent
+_WORKING_SET, _REPRICE, _FAR = SETTINGS.working_set, SETTINGS.reprice, SETTINGS.far
 _RUNNING, OPTIMAL, INFEASIBLE = range(3)
 _FREE, _ACTIVE, _IMPLIED = range(3)
-_WORKING_SET = 96
-_FAR = 8.0
-_INDEPENDENT = 1e-7  # the distance from the others' span at which a guessed row is taken
 # A bare constant would have numba compile each function that it is passed to a second time.
 _integer: Any = np.int64
 
@@ -326,7 +327,7 @@ def iterate(
                 recomputed = True
                 continue
             violation = s.violations[p]
-            enough = 0.1 * violation  # price again once the working set's worst has shrunk this far
+            enough = _REPRICE * violation
         holds, taken = _enforce(s, W, b, p, violation, allowed, noise)
         steps += taken
         if not holds:  # row p, less its combination of the active rows, is a Farkas vector
@@ -380,7 +381,7 @@ class ActiveSet:
         """Begin with the rows on which the multipliers `guess` are positive."""
         count = min(len(self.state.Q), np.count_nonzero(guess > 0))
         rows = np.argsort(-guess, kind="stable")[:count]
-        factored = count > 64 and _activate_many(self.state, W, rows)
+        factored = count > SETTINGS.in_one_call and _activate_many(self.state, W, rows)
         _activate(self.state, W, b, self.g, rows[:0] if factored else rows)
 
     def run(self, W: Array, b: Array, deadline: float, max_steps: int) -> Nearest:
@@ -403,6 +404,6 @@ class ActiveSet:
                 status = Status.ITERATION_LIMIT
             elif time.perf_counter() > deadline:
                 status = Status.TIME_LIMIT
-            elif tolerance > 1e-10:
+            elif tolerance > SETTINGS.loosest:
                 status = Status.FAILED
         return Nearest(status, self.state.v, multipliers, self.steps)

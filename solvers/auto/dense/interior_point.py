@@ -13,19 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ....core import Array, matvec, norm
+from ....core import EPS, Array, matvec, norm
+from .settings import InteriorPoint
 
-_STEPS = 30
-_REFLECTIONS = 10
-_CORRECTORS, _CORRECTOR_PER = 5, 300  # at most, and the order of the factor that pays for each
-_SHRINK = 0.55  # the share of the working set that a step keeps, at least
-_SPARE = 1.2  # the working set's size over the number of rows that look active, at least
-_FEW_ROWS = 1.4  # rows for each variable up to which the system is solved for the multipliers
-_UNIFORM_WEIGHT = 1e4  # of every row in the least-squares start
-_FAR = 0.3  # the duality gap, beside |v|², from which the iterate says little of the answer
-_NEAR = 1e-3  # and below which it can be trusted
-_REACH = 1e4  # the least |v| that y must imply, beside the largest violation, to be a conflict
-_NOISE = 1e-6  # of single precision, beside |v|
+SETTINGS = InteriorPoint()
 
 
 def _times(M: Array, x: Array) -> Array:
@@ -41,9 +32,7 @@ class NewtonSystem:
     def __init__(self, W: Array, weights: Array, gram: Array | None = None) -> None:
         self.W, self.weights, self.by_rows = W, weights, gram is not None
         if gram is not None:
-            matrix, diagonal = gram.copy(order="F"), 1 / weights + _NOISE
-        elif weights.min() == weights.max():
-            matrix, diagonal = blas.ssyrk(weights[0], W.T), 1.0
+            matrix, diagonal = gram.copy(order="F"), 1 / weights + SETTINGS.noise
         else:
             scaled = W * np.sqrt(weights).astype(np.float32)[:, None]
             matrix, diagonal = blas.ssyrk(1.0, scaled.T), 1.0
@@ -86,14 +75,14 @@ class _Path:
         self.every_row, self.b, self.W = W, b, W
         self.rows, self.came_back = np.arange(len(b)), np.zeros(len(b), bool)
         self.gram: Array | None = None
-        self.system = NewtonSystem(W, np.full(len(b), _UNIFORM_WEIGHT))
+        self.system = NewtonSystem(W, np.full(len(b), SETTINGS.start_weight))
         origin = np.zeros(W.shape[1])
         self.v = self.system.solve(origin, -b)[0]
         self.slack = _times(W, self.v) - b  # of every row, whether it is at work or not
         multipliers = self.system.least_multipliers(self.v)
-        self.all_tight = len(b) > len(origin) and norm(self.slack) < 1e-3 * norm(b)
+        self.all_tight = len(b) > len(origin) and norm(self.slack) < SETTINGS.all_tight * norm(b)
         self.active, self.undecided, self.may_shrink = multipliers > 0, len(b), not self.all_tight
-        self.s = np.maximum(self.slack, 0) + _typical(self.slack) + _NOISE * _typical(b)
+        self.s = np.maximum(self.slack, 0) + _typical(self.slack) + SETTINGS.noise * _typical(b)
         self.lam = np.maximum(multipliers, 0) + 0.3 * _typical(multipliers)
         if self.all_tight and (positive := self._reflect(multipliers)) is not None:
             self.lam, self.active, self.undecided = positive, positive > 0, 0
@@ -104,7 +93,7 @@ class _Path:
         Motzkin and Schoenberg's relaxation looks for one with the factor at hand: it reflects λ
         well into the orthant, and projects it back on the equations.
         """
-        for _ in range(max(_REFLECTIONS, len(self.v) // 30)):  # about the cost of one step
+        for _ in range(max(SETTINGS.reflections, len(self.v) // SETTINGS.reflection_per)):
             if multipliers.min() > 0:
                 return multipliers
             multipliers = np.maximum(
@@ -120,7 +109,7 @@ class _Path:
     def step(self) -> float:
         """Returns its length, which is 0 if the system could not be factored."""
         W, s, lam = self.W, self.s, self.lam
-        if self.gram is None and len(W) <= _FEW_ROWS * W.shape[1]:
+        if self.gram is None and len(W) <= SETTINGS.few_rows * W.shape[1]:
             self.gram = blas.ssyrk(1.0, W.T, trans=1)
         self.system = system = NewtonSystem(W, lam / s, self.gram)
         if system.failed:
@@ -141,22 +130,22 @@ class _Path:
         wanted = centring - s * lam - ds * dlam
         dv, ds, dlam, reach = direction(wanted)
         # Gondzio's correctors pull in the products sλ that would block a longer step.
-        for _ in range(min(len(system.factor) // _CORRECTOR_PER, _CORRECTORS)):
-            if reach > 0.95:
+        for _ in range(min(len(system.factor) // SETTINGS.corrector_per, SETTINGS.correctors)):
+            if reach > SETTINGS.long_length:
                 break
-            t = min(reach + 0.2, 1.0)
+            t = min(reach + SETTINGS.corrector_reach, 1.0)
             products = (s + t * ds) * (lam + t * dlam)
-            correction = np.clip(products, 0.1 * centring, 10 * centring) - products
-            wanted = wanted + np.maximum(correction, -10 * centring) / t
+            low, high = centring / SETTINGS.corrector_box, centring * SETTINGS.corrector_box
+            wanted = wanted + np.maximum(np.clip(products, low, high) - products, -high) / t
             corrected = direction(wanted)
             if not corrected[3] > reach:
                 break
             dv, ds, dlam, reach = corrected
-        t = min(0.99 * reach, 1.0)
+        t = min(SETTINGS.to_boundary * reach, 1.0)
         self.v, self.s, self.lam = self.v + t * dv, s + t * ds, lam + t * dlam
         self.slack = _times(self.every_row, self.v) - self.b
-        if t < 0.2 and self.gap > _FAR:  # the answer is much larger than the start was made for
-            self.s, self.lam = 10 * self.s, 100 * self.lam
+        if t < SETTINGS.blocked_length and self.gap > SETTINGS.far_gap:
+            self.s, self.lam = SETTINGS.growth * self.s, SETTINGS.growth**2 * self.lam
         return t
 
     def conflict(self) -> Array | None:
@@ -166,32 +155,34 @@ class _Path:
         of a few rows is left to the active-set method, which names just those.
         """
         spread = np.count_nonzero(self.lam > 1e-3 * self.lam.max()) > len(self.v)
-        if self.gap < _FAR or self.system.by_rows or not spread:
+        if self.gap < SETTINGS.far_gap or self.system.by_rows or not spread:
             return None
         y = refined_conflict(self.W, self.lam, self.system, 3)
-        return y if self.b[self.rows] @ y > _REACH * norm(_times(self.W.T, y)) else None
+        return y if self.b[self.rows] @ y > SETTINGS.conflict * norm(_times(self.W.T, y)) else None
 
     def violated_outside(self) -> int:
-        broken = self.slack < -_NOISE * norm(self.v)
+        broken = self.slack < -SETTINGS.noise * norm(self.v)
         return int(np.count_nonzero(broken) - np.count_nonzero(broken[self.rows]))
 
     def settled(self) -> bool:
         if self.violated_outside():
             return False
-        if np.count_nonzero(self.active) > _FEW_ROWS * len(
-            self.v
-        ):  # a degenerate vertex, or not yet
-            return self.undecided <= len(self.s) / 10 and self.gap < 1e-4
-        return self.gap < 1e-9 or (self.undecided <= 2 and self.gap < 1e-2)
+        decided, degenerate, surely = (self.gap < gap for gap in SETTINGS.settled_gaps)
+        if np.count_nonzero(self.active) > SETTINGS.few_rows * len(self.v):
+            return degenerate and self.undecided <= len(self.s) / 10
+        return surely or (decided and self.undecided <= 2)
 
     def renew_working_set(self) -> None:
         """Keep the rows of largest λ / s. A row that has had to come back stays for good."""
         m, n = self.W.shape
-        if self.gap > _FAR and self.active.mean() > 0.5:  # nothing tells the rows apart yet
+        if (
+            self.gap > SETTINGS.far_gap and self.active.mean() > 0.5
+        ):  # nothing tells the rows apart yet
             return
-        self.may_shrink &= self.violated_outside() < m / 30
-        count = max(_SPARE * min(np.count_nonzero(self.active), n) + 20, _SHRINK * m)
-        trusted = self.gap < _NEAR and np.count_nonzero(self.active) <= n and not self.all_tight
+        self.may_shrink &= self.violated_outside() < SETTINGS.outside * m
+        active = np.count_nonzero(self.active)
+        count = max(SETTINGS.spare * min(active, n) + 20, SETTINGS.shrink * m)
+        trusted = self.gap < SETTINGS.near_gap and active <= n and not self.all_tight
         keep = self.came_back[self.rows] | (not (self.may_shrink or trusted))
         keep[np.argsort(self.s / self.lam)[: int(count)]] = True
         kept, (near, far) = np.flatnonzero(keep), np.quantile(self.s[keep], [0.3, 0.7])
@@ -234,11 +225,20 @@ def estimate_active_set(W: Array, b: Array, g: Array, deadline: float, max_steps
         # rows hold at g, the answer is far from that point, and every step would be blocked.
         if path.all_tight and not settled and np.median(sides) < 0:
             return Estimate(path.rows, np.zeros(len(b)), steps, False)
-        while not settled and steps < min(_STEPS, max_steps) and time.perf_counter() < deadline:
+        while (
+            not settled
+            and steps < min(SETTINGS.steps, max_steps)
+            and time.perf_counter() < deadline
+        ):
             length, steps = path.step(), steps + 1
-            short = 0 if length > 0.1 else short + 1
+            short = 0 if length > SETTINGS.short_length else short + 1
             settled = length > 0 and path.settled()
-            if settled or not length > 0 or short == 4 or not np.isfinite(path.gap):
+            if (
+                settled
+                or not length > 0
+                or short == SETTINGS.short_steps
+                or not np.isfinite(path.gap)
+            ):
                 break
             if (y := path.conflict()) is not None:
                 return Estimate(path.rows, y, steps, False, path.system)
@@ -262,10 +262,10 @@ def degenerate_vertex(
     positive, is for the certificate.
     """
     v, dual, sizes = g + matvec(W.T, multipliers), np.zeros(len(g)), [np.inf, np.inf]
-    for k in range(12):
+    for k in range(SETTINGS.refinements):
         dual, primal = v - g - matvec(W.T, multipliers) if k else dual, matvec(W, v) - b
         size = max(np.abs(dual).max(), np.abs(primal).max())
-        if not 2e-16 * norm(v) < size < sizes[-2]:  # the two residuals shrink by turns
+        if not EPS * norm(v) < size < sizes[-2]:  # the two residuals shrink by turns
             break
         move, change = system.solve(dual / size, primal / size)
         v, multipliers = v + size * move, multipliers + size * change
@@ -273,7 +273,9 @@ def degenerate_vertex(
     return v, multipliers
 
 
-def refined_conflict(W: Array, y: Array, system: NewtonSystem, rounds: int = 12) -> Array:
+def refined_conflict(
+    W: Array, y: Array, system: NewtonSystem, rounds: int = SETTINGS.refinements
+) -> Array:
     """The nearby y >= 0 with W'y = 0, by iterative refinement in W's precision, if there is one."""
     last = np.inf
     for _ in range(rounds):

@@ -15,8 +15,10 @@ import scipy.linalg
 from ....core import EPS, Array, inner, matvec, norm, row_norms
 from ....problems.canonical import FactoredProblem
 from ...interface import Result, Status
+from .goldfarb_idnani import patience
+from .settings import NullSpace
 
-_DEPENDENT = 3e-14
+SETTINGS = NullSpace()
 
 
 class _Face:
@@ -68,10 +70,10 @@ def _independent(B: Array, guess: Array) -> list[int]:
     rows = np.flatnonzero(guess > 0)
     if len(rows) == 0:
         return []
-    weights = np.maximum(guess[rows] / guess.max(), 1e-4)
+    weights = np.maximum(guess[rows] / guess.max(), SETTINGS.weakest)
     triangle, order = scipy.linalg.qr(B[rows].T * weights, mode="r", pivoting=True)
     pivots = np.abs(triangle.diagonal()) / weights[order[: min(triangle.shape)]]
-    return rows[order[: len(pivots)][pivots > 1e-9]].tolist()
+    return rows[order[: len(pivots)][pivots > SETTINGS.independent]].tolist()
 
 
 def polish(form: FactoredProblem, guess: Array, deadline: float) -> Iterator[Result]:
@@ -113,7 +115,7 @@ def _walk(
     lam, excused = np.zeros(len(b)), np.zeros(len(b), bool)
     visited: set[frozenset[int]] = set()
     entering, c = None, np.zeros(len(g))
-    for step in range(1, 30 * len(g) + 200):
+    for step in range(1, patience(len(g))):
         if time.perf_counter() > deadline:
             return Status.TIME_LIMIT, c, lam, step
         try:
@@ -143,9 +145,9 @@ def _walk(
         for entering in broken[np.argsort(-violations[broken])].tolist():
             y, distance = face.express(B[entering])
             weight = 1 + np.abs(y).sum()
-            if distance > _DEPENDENT * weight:
+            if distance > SETTINGS.dependent * weight:
                 break
-            blocking = np.flatnonzero(y > _DEPENDENT * weight)
+            blocking = np.flatnonzero(y > SETTINGS.dependent * weight)
             if b[entering] - y @ b[rows] <= allowed[entering] * (2 if len(blocking) else weight):
                 continue
             if len(blocking) == 0:
@@ -160,4 +162,4 @@ def _walk(
         else:
             return Status.SOLVED, c, lam, step
         rows.append(entering)
-    return Status.FAILED, c, lam, 30 * len(g) + 200
+    return Status.FAILED, c, lam, patience(len(g))

@@ -56,7 +56,7 @@ class RowPool:
         return multipliers[self.rows] / self._factors
 
     def scatter(self, multipliers: Array) -> Array:
-        """And back."""
+        """From multipliers for the pool's rows to those for all rows of B."""
         every = np.zeros(len(self.form.b))
         every[self.rows] = multipliers * self._factors
         return every

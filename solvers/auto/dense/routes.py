@@ -14,7 +14,9 @@ from .block_pivots import nearest_by_pivots
 from .goldfarb_idnani import ActiveSet
 from .interior_point import degenerate_vertex, estimate_active_set, refined_conflict
 from .pool import RowPool
-from .settings import SETTINGS
+from .settings import Routes
+
+SETTINGS = Routes()
 
 
 def by_all_rows(pool: RowPool, guess: Array | None, deadline: float, budget: int) -> Nearest:

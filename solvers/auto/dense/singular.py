@@ -6,6 +6,7 @@ those rows removes the term's effect, and the certificate says whether they were
 """
 
 import math
+from dataclasses import astuple
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from ....core.loops import add_multiple, assign, dot, fill, forward_substitute
 from ...certificate import kkt_error, meet_bounds
 from .factors import back_substitute
 from .goldfarb_idnani import OPTIMAL, hold_row, project
-from .settings import SETTINGS
+from .settings import SingularQP
 from .workspace import CERTIFIED, UNDECIDED, Workspace, nearest_point
 
-_WEIGHT, _ROUNDS, _REFINEMENTS = SETTINGS.proximal_weight, SETTINGS.rounds, SETTINGS.refinements
+_WEIGHT, _ROUNDS, _REFINEMENTS = astuple(SingularQP())  # compiled code takes plain numbers
 _NEAR = 1 / math.sqrt(EPS)  # the certificate's error at which half the digits are right
 
 
@@ -63,7 +64,7 @@ def _refine(w: Workspace, gradient: Array, x: Array, degenerate: bool) -> None:
 def solve_singular(
     w: Workspace, P: Array, q: Array, B: Array, tolerance: float, warm: bool, x: Array
 ) -> tuple[int, int]:
-    """As `solve_least_squares`. It leaves a problem that has no optimum undecided."""
+    """Returns the outcome and the steps. A problem that has no optimum is left undecided."""
     gradient, terms, weights, centre = w.vectors[0], w.vectors[1], w.vectors[4], w.vectors[5]
     steps = 0
     if not warm:

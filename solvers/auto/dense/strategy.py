@@ -32,7 +32,9 @@ from ..rational import exact_normal_equations, fits_exact_arithmetic, solve_exac
 from .null_space import polish
 from .pool import RowPool
 from .routes import by_all_rows, by_interior_point, by_pivots, by_pool
-from .settings import SETTINGS
+from .settings import Routes
+
+SETTINGS = Routes()
 
 _LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
 
@@ -109,11 +111,11 @@ class _Search:
         yield from polish(form, self.guess, self.deadline)
 
     def _quick_routes(self) -> Iterator[Result]:
-        """For large problems. These need a well-conditioned A, and need not converge."""
+        """The routes for large problems. They need a well-conditioned A, and may not converge."""
         pool, (C, n) = self.pool, self.form.B.shape
         violated = int(np.count_nonzero(pool.violations(self.form.g) > 0))
-        # Where nearly all rows are violated many end up active, and a pool only adds steps.
-        self.many_active = violated > max(0.8 * C, SETTINGS.pivots_from) and 20 * n >= C
+        nearly_all = violated > max(SETTINGS.nearly_all * C, SETTINGS.pivots_from)
+        self.many_active = nearly_all and SETTINGS.nearly_all_up_to * n >= C
         if not self.well_conditioned:
             return
         if violated > SETTINGS.pivots_from and n >= C:

@@ -190,7 +190,7 @@ def _is_zero(f: Array, c: Array) -> bool:
 def solve_least_squares(
     w: Workspace, A: Array, f: Array, B: Array, b: Array, level: float, warm: bool, c: Array
 ) -> tuple[int, int]:
-    """Given g. Returns what is known of c and of the workspace's multipliers, and the steps."""
+    """Solve and certify, once the workspace holds g. Returns the outcome and the steps."""
     outcome, steps = nearest_point(w, b, warm, c)
     if outcome != OPTIMAL:
         return CONFLICT if outcome == INFEASIBLE else UNDECIDED, steps
