@@ -112,7 +112,7 @@ def meet_bounds(B: Array, b: Array, lam: Array, c: Array) -> None:
 
 @compiled(kind="inner")
 def round_off_level(tolerance: float) -> float:
-    """Up to which the residuals alone certify. Four digits are left for the rows' condition."""
+    """The residual that certifies by itself. Four digits are left for the rows' condition."""
     return min(ROUND_OFF, tolerance, max(1e-4 * tolerance, 8 * EPS))
 
 
@@ -126,7 +126,7 @@ class _Residuals(Residuals):
 
 
 class FactoredTest(OptimalityTest[_Residuals]):
-    """Of the form's c, with a multiplier λ >= 0 for each row of B."""
+    """It takes the form's c as x, and a multiplier λ >= 0 for each row of B as y."""
 
     def __init__(self, form: FactoredProblem, tolerance: float) -> None:
         super().__init__(tolerance)
@@ -188,7 +188,7 @@ class FactoredTest(OptimalityTest[_Residuals]):
         return None if cleared is None else (cleared, found.y)
 
     def _unit_rows(self, rows: Array) -> tuple[Array, Array]:
-        """Of W, and the lengths that they had."""
+        """These rows of W at unit length, and the lengths that they had."""
         W = self.form.whiten(self.form.B[rows])
         lengths = np.maximum(row_norms(W), 1e-300)
         return W / lengths[:, None], lengths

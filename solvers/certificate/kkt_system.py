@@ -56,7 +56,7 @@ class KKTSystem:
         return x / self.units[: self.n], self.given.rows.signed(multipliers) / self.units[self.n :]
 
     def stated(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """And back."""
+        """The statement's x and the multipliers of its B, from the system's x and y."""
         return x * self.units[: self.n], self.given.rows.one_sided(y * self.units[self.n :])
 
     def equilibrated(self) -> Statement:
@@ -105,7 +105,7 @@ def _high_part(values: Array) -> Array:
 
 
 def _sizes(*parts: Array) -> Array:
-    """Those that are neither 0 nor infinite."""
+    """The sizes of the entries that are neither 0 nor infinite."""
     values = np.concatenate(parts)
     return np.abs(values[(values != 0) & np.isfinite(values)])
 
@@ -138,7 +138,7 @@ def _equilibrating_scales(K: Matrix, n: int) -> Array:
     starts, counts, row = K.indptr[filled], counts[filled], row_of_each_entry(K)
 
     def logarithms() -> tuple[Array, Array]:
-        """Of the scaled entries, and of each row's peak."""
+        """The logarithms of the scaled entries, and of each row's peak."""
         logs = given + exponents[row] + exponents[K.indices]
         return logs, np.maximum.reduceat(logs, starts)
 

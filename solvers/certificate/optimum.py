@@ -28,7 +28,7 @@ class Residuals:
 
 
 class Finding(NamedTuple):
-    """On an answer, which comes back with any zeros that have made it pass."""
+    """What the test has found. The answer comes back with any zeros that have made it pass."""
 
     x: Array
     y: Array
@@ -38,7 +38,7 @@ class Finding(NamedTuple):
 
 
 def objective_size(quadratic: Array | float, linear: Array | float, constant: float) -> float:
-    """Of a QP's objective with these three parts. A large constant excuses nothing."""
+    """The size of a QP's objective with these three parts. A large constant excuses nothing."""
     value, terms = float(quadratic + linear), float(abs(quadratic) + abs(linear))
     return max(min(abs(value), abs(value + constant)), SMALLEST_SHARE * terms)
 
@@ -61,7 +61,7 @@ class OptimalityTest(ABC, Generic[R]):
         return again if again.passed else found
 
     def at_zero(self, x: Array, y: Array) -> Finding | None:
-        """If all of x is noise. An optimum of 0 has no size, so only round-off can pass there."""
+        """The finding on 0, if x is only noise and 0 is the optimum at round-off."""
         zero = self.zero(x, y)
         if zero is None or not (error := self.residuals(*zero).error) <= 1:
             return None
@@ -77,14 +77,14 @@ class OptimalityTest(ABC, Generic[R]):
 
     @abstractmethod
     def error_bound(self, found: R) -> float:
-        """On the relative errors of Ax and of the objective, or infinity without a witness.
+        """A bound on the relative errors of Ax and of the objective, or infinity.
 
         A witness is costly. After a miss, the next waits until the residuals promise success.
         """
 
     @abstractmethod
     def violation(self, found: R) -> float:
-        """The worst row's, beside its own terms."""
+        """The worst violation of a row, beside that row's own terms."""
 
     @abstractmethod
     def zero(self, x: Array, y: Array) -> Point | None:
@@ -92,4 +92,4 @@ class OptimalityTest(ABC, Generic[R]):
 
     @abstractmethod
     def without_noise(self, found: R, is_near: bool) -> Point | None:
-        """With zeros for the entries of the equations that fail, if they may be noise."""
+        """The answer with zeros for the entries of each equation that fails, if that may help."""

@@ -42,7 +42,7 @@ def _sizes(system: KKTSystem, z: Array) -> Array:
 
 
 def row_sizes(system: KKTSystem, x: Array) -> Array:
-    """With x and the sizes in the statement's own units."""
+    """The size that each row is measured against at x, all in the statement's own units."""
     of_x, of_y = np.split(system.units, [system.n])
     return _sizes(system, np.append(x / of_x, 0 * of_y))[system.n :] * system.unit**2 / of_y
 
@@ -57,8 +57,8 @@ def _residuals(system: KKTSystem, z: Array) -> Array:
     return np.append(system.q + leading[:n] + rest[:n], misses)
 
 
-def violations(system: KKTSystem, x: Array) -> Array:
-    """Of each row, beside its terms."""
+def _violations(system: KKTSystem, x: Array) -> Array:
+    """The violation of each row, beside its terms."""
     z = np.append(x, np.zeros(len(system.lower)))
     return _shares(_residuals(system, z), _sizes(system, z))[system.n :]
 
@@ -69,7 +69,7 @@ class _Residuals(Residuals):
 
 
 class SparseTest(OptimalityTest[_Residuals]):
-    """Of the system's x and signed y.
+    """It takes x and the signed multipliers y in the system's units.
 
     Only a strictly convex QP can have a witness. `refine` then makes it of a point z = (x, y), or
     returns None, and `unconstrained` is the largest entry of the optimum without rows.
@@ -128,7 +128,7 @@ class SparseTest(OptimalityTest[_Residuals]):
         return float(np.max([np.sqrt(step @ curved / (best @ gradient)), change / objective]))
 
     def violation(self, found: _Residuals) -> float:
-        return 0.0 if found.error <= 1 else violations(self.system, found.x).max(initial=0.0)
+        return 0.0 if found.error <= 1 else _violations(self.system, found.x).max(initial=0.0)
 
     def zero(self, x: Array, y: Array) -> Point | None:
         if not np.abs(x).max() < SMALLEST_SHARE * self.tolerance * self.unconstrained:
@@ -143,7 +143,7 @@ class SparseTest(OptimalityTest[_Residuals]):
 
         def failing(z: Array) -> Array:
             if is_near:
-                return np.append(np.zeros(n), violations(system, z[:n])) > self.allowed_violation
+                return np.append(np.zeros(n), _violations(system, z[:n])) > self.allowed_violation
             return self.residuals(z[:n], z[n:]).errors > 1
 
         if not (is_near or found.normwise <= ROUND_OFF):

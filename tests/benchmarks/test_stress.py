@@ -18,9 +18,30 @@ def test_round_off_neither_closes_a_ray_nor_opens_a_way_round_a_conflict(seed):
     assert planted.program_outcome(seed)[1] == "right"
 
 
-@pytest.mark.parametrize("seed", [24432, 46506, 81860, 95673])
-def test_an_exact_answer_that_hangs_on_round_off_is_not_given(seed):
-    assert planted.program_outcome(seed)[1] in ("right", "failed")
+@pytest.mark.parametrize("seed", [7128, 24432, 41694, 46506, 65848, 81860, 95673])
+def test_a_proof_that_holds_only_to_round_off_goes_before_an_exact_answer(seed):
+    """In exact arithmetic each has an optimum, which is due to the round-off in its data."""
+    assert planted.program_outcome(seed)[1] == "right"
+
+
+@pytest.mark.parametrize("seed", [45727, 65388, 93241])
+def test_an_unbounded_problem_gets_a_point_that_meets_each_row(seed):
+    assert planted.program_outcome(seed)[1] == "right"
+
+
+@pytest.mark.parametrize("seed", [35226, 98136])
+def test_refinement_goes_on_though_a_step_exchanges_more_rows(seed):
+    assert planted.program_outcome(seed)[1] == "right"
+
+
+@pytest.mark.parametrize("seed", [61, 82, 304])
+def test_projected_rows_give_way_by_their_round_off(seed):
+    assert planted.outcome(seed)[1] == "right"
+
+
+@pytest.mark.parametrize("seed", [1000213, 1001071, 1000286, 1001188])
+def test_an_answer_that_passes_only_beside_larger_parts_gets_a_second_look(seed):
+    assert unplanted.outcome(seed)[1:] == ("right",)
 
 
 def test_models_without_a_planted_answer_agree_with_exact_arithmetic():

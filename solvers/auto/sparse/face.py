@@ -18,7 +18,7 @@ def by_qdldl(matrix: Matrix) -> Solve:
 
 
 def by_superlu(matrix: Matrix) -> Solve:
-    """Without pivoting, as qdldl. It is supernodal, and so faster where the factor fills in."""
+    """Factor without pivoting. SuperLU is supernodal, and so beats qdldl where there is fill."""
     from scipy.sparse.linalg import splu
 
     return splu(matrix.T, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).solve

@@ -111,14 +111,14 @@ class _Refinement:
         return change
 
     def _point(self, face: Face, centre: _Centre, change: Array, sides: Array) -> Array:
-        """With its bounds met exactly."""
+        """The centre plus the change, with each active bound met exactly."""
         z, rows = np.append(centre.x, centre.y * face.active) + change, face.bounds - self.n
         bounds = np.where(sides[rows] > 0, self.system.upper[rows], self.system.lower[rows])
         z[face.fixed] = bounds / face.entries + 0.0
         return z
 
     def _error(self, z: Array, sides: Array) -> tuple[float, Array]:
-        """Of the point without its multipliers of the wrong sign, which is returned too."""
+        """The certificate's error, and the point with 0 for each multiplier of the wrong sign."""
         x, y = np.split(z, [self.n])
         found = self.test(x, np.where((y * sides < 0) & ~self.equal, 0.0, y))
         return found.error, np.append(found.x, found.y)
@@ -159,19 +159,15 @@ class _Refinement:
         yield point if error <= 1 else None
 
     def full_steps(self, z: Array) -> Candidates:
-        """Hold the rows whose multiplier outweighs their slack, solve, and look again.
-
-        It goes on while each step has fewer rows to exchange than the last.
-        """
-        pivot, face, exchanged = False, None, np.inf
+        """Hold the rows whose multiplier outweighs their slack, solve, and look again."""
+        pivot, face = False, None
         for _ in range(SETTINGS.full_steps):
             centre = self._centre(z)
             sides = self._sides(centre, self.weight * centre.y)
-            if face is not None:
-                last, exchanged = exchanged, np.count_nonzero((sides != 0) != face.active)
-                if exchanged >= last:
-                    return
-                pivot = not exchanged  # the rows are right, so the factor was too rough
+            same_rows = face is not None and np.array_equal(sides != 0, face.active)
+            if same_rows and pivot:
+                return
+            pivot = same_rows  # the rows are right, so the factor was too rough
             shifts = SETTINGS.faint_regularisation if pivot else SETTINGS.regularisation
             face = self._face(sides, *shifts, pivot)
             z = self._point(face, centre, self._change(face, centre, sides, proximal=False), sides)

@@ -23,8 +23,6 @@ class Settings:
     warm_factorisations: int = 4
     # Peers often stall where there is no optimum. After this many have, a proof is looked for.
     stalls: int = 2
-    # Factorisations for the last iterate of a peer that has stalled, which is seldom worth more.
-    stalled_factorisations: int = 60
     # The mean width of K's envelope from which its factor may fill in, so that we look closer.
     wide_envelope: int = 300
     # The mean length of the factor's columns from which a supernodal method pays.

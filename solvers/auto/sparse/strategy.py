@@ -9,8 +9,8 @@ No peer's status is believed. It only says what to try first.
    or a feasible point, and another gives a ray.
 4. Round-off in singular data can close a ray, or open a way round a conflict. So step 3 is also
    tried on a certified optimum that is far larger than the data, and its answer goes first.
-5. Failing all that, a small problem is solved in exact arithmetic. But if a proof of step 3 has
-   only just failed, the exact answer would hang on round-off, and the status is FAILED.
+5. Where no optimum can be certified, a proof need only be as exact as an optimum would have been.
+6. Failing all that, a small problem is solved in exact arithmetic.
 """
 
 from collections.abc import Iterator
@@ -33,7 +33,6 @@ from ...certificate import (
     ray,
     rests_on_cancellation,
     row_sizes,
-    violations,
 )
 from ...interface import Clock, Monitor, Options, Result, Status
 from ...peers import HIGHS, Peer
@@ -70,9 +69,9 @@ def solve_sparse(statement: Statement, options: Options, clock: Clock) -> Result
             if (found := search.without_optimum()) is not None:
                 return found
             settled = True
-    if not settled and not clock.late and (found := search.without_optimum()) is not None:
+    if not clock.late and (found := search.without_optimum(ROUND_OFF)) is not None:
         return found
-    if not (clock.late or search.marginal) and (found := _exactly(statement, clock)) is not None:
+    if not clock.late and (found := _exactly(statement, clock)) is not None:
         return replace(found, iterations=search.steps + (found.iterations or 0))
     return search.answer(Status.TIME_LIMIT if clock.late else Status.FAILED, z)
 
@@ -118,9 +117,6 @@ class _Search:
         first, self.options, self.clock = partial(KKTSystem, statement), options, clock
         self.system = options.once("system", first, lambda last: last.for_vectors_of(statement))
         self.steps, self.started_from = 0, ""
-        # Whether a proof of no optimum has only just failed. An exact answer would then hang on
-        # the round-off in the data.
-        self.marginal = False
         self.linear_start = ""  # the peer behind the last of the auxiliary linear programs
 
     def attempts(self) -> Iterator[_Attempt]:
@@ -135,10 +131,7 @@ class _Search:
             attempt = self._start(peer, effort.tolerance)
             yield attempt
             if attempt.claim not in _NO_OPTIMUM:
-                most = effort.factorisations
-                if attempt.claim is not Status.SOLVED:
-                    most = min(most, SETTINGS.stalled_factorisations)
-                yield from self._refined(attempt.z, most, filled, peer is HIGHS)
+                yield from self._refined(attempt.z, effort.factorisations, filled, peer is HIGHS)
 
     def _start(self, peer: Peer, tolerance: float) -> _Attempt:
         statement, limit = self.system.equilibrated(), self.options.max_iterations
@@ -184,7 +177,7 @@ class _Search:
         return replace(exact, iterations=self.steps + (exact.iterations or 0))
 
     def _terms(self, result: Result) -> float:
-        """Of the Lagrangian."""
+        """The sum of the sizes of the Lagrangian's terms at this answer."""
         assert result.multipliers is not None
         system = self.system
         z = np.abs(np.append(*system.held(result.coefficients, result.multipliers)))
@@ -203,7 +196,7 @@ class _Search:
             if certified:
                 return
 
-    def feasibility(self) -> Result | None:
+    def feasibility(self, level: float = PROOF_LEVEL) -> Result | None:
         """A feasible point, as `solved`, or a Farkas vector: by the least sum of violations."""
         system, (G, lower, upper, *_) = self.system, self.system.equilibrated().rows
         (m, n), identity = G.shape, sparse.eye_array(len(lower), format="csr")
@@ -212,29 +205,30 @@ class _Search:
         is_slack = np.arange(elastic.shape[1]) >= n
         bounds = np.where(is_slack, 0.0, -np.inf), np.full(len(is_slack), np.inf)
         rows = two_sided_rows(elastic, lower, upper, bounds=bounds)
+        given = system.given.rows.inequalities()
         for x, y in self._linear_optima(1.0 * is_slack, rows):
-            if (conflict := self._conflict(x[:n], y[:m])) is not None:
+            if (conflict := self._conflict(x[:n], y[:m], level)) is not None:
                 return conflict
-            if (violations(system, x[:n]) <= ROUND_OFF).all():
-                return self.answer(Status.SOLVED, np.append(x[:n], np.zeros(m)))
+            point = feasible_point(*given, x[:n] * system.units[:n], ROUND_OFF)
+            if point is not None:
+                return Result(Status.SOLVED, point, None, self.steps)
         return None
 
-    def _conflict(self, x: Array, y: Array) -> Result | None:
+    def _conflict(self, x: Array, y: Array, level: float) -> Result | None:
         """It must exceed the round-off of its rows at x, which breaks them least."""
         system, rows = self.system, self.system.given.rows
         answer, (B, b) = self.answer(Status.INFEASIBLE, np.append(x, y)), rows.inequalities()
         assert answer.multipliers is not None
-        if (proof := farkas_vector(B, b, answer.multipliers)) is None:
-            self.marginal |= farkas_vector(B, b, answer.multipliers, ROUND_OFF) is not None
+        if (proof := farkas_vector(B, b, answer.multipliers, level)) is None:
             return None
         sizes = rows.of_each_side(row_sizes(system, answer.coefficients))
         if not proof @ b > PROOF_LEVEL * (proof @ sizes):
             return None
         return replace(answer, coefficients=x * np.nan, multipliers=proof)
 
-    def without_optimum(self) -> Result | None:
+    def without_optimum(self, level: float = PROOF_LEVEL) -> Result | None:
         """A problem is unbounded only if it is feasible, so that is settled first."""
-        found = self.feasibility()
+        found = self.feasibility(level)
         found = found and replace(found, started_from=self.linear_start)
         if found is None or found.status is Status.INFEASIBLE:
             return found
@@ -242,15 +236,10 @@ class _Search:
         P, q, (G, *sides, _, _) = scaled.P, scaled.q, scaled.rows
         if scaled.definite or not q.any():
             return None
-        given = self.system.given
-        point = feasible_point(*given.rows.inequalities(), found.coefficients, ROUND_OFF)
         n = len(q)
         lower, upper = (np.append(np.where(np.isfinite(s), 0.0, s), np.zeros(n)) for s in sides)
         cone = two_sided_rows(stack_rows([G, P]), lower, upper, bounds=(-np.ones(n), np.ones(n)))
         for d, _ in self._linear_optima(q / np.abs(q).max(), cone):
-            d = d * self.system.units[:n]
-            if point is not None and (proof := ray(given, d)) is not None:
-                facts = {"ray": proof, "started_from": found.started_from}
-                return Result(Status.UNBOUNDED, point, None, self.steps, **facts)
-            self.marginal |= ray(given, d, ROUND_OFF) is not None
+            if (proof := ray(self.system.given, d * self.system.units[:n], level)) is not None:
+                return replace(found, status=Status.UNBOUNDED, iterations=self.steps, ray=proof)
         return None
