@@ -97,7 +97,7 @@ def _for_callers(loop: LoopSource) -> Any:
 
 @cache
 def _plain(loop: LoopSource) -> Any:
-    """With the documented options alone, and no cache."""
+    """A dispatcher with numba's documented options alone, and no cache."""
     return _numba().njit(**_DOCUMENTED)(_linked(loop, _plain))
 
 
@@ -106,7 +106,7 @@ def _linked(loop: LoopSource, dispatcher: Callable[[LoopSource], Any]) -> Any:
 
 
 class MachineCode:
-    """Of an entry loop."""
+    """The machine code of one entry loop, and its files."""
 
     def __init__(self, loop: LoopSource) -> None:
         self.loop, self.folder = loop, None

@@ -84,7 +84,7 @@ class EntryPipeline(InnerPipeline):
 
 
 def quick_options(kind: str) -> dict[str, Any]:
-    """For `njit`. Only an entry gets a wrapper for Python. An inner loop counts no references."""
+    """Options for `njit`. Only an entry gets a wrapper, and an inner loop counts no references."""
     entry = kind == "entry"
     options = {"no_cfunc_wrapper": True, "no_cpython_wrapper": not entry, "no_rewrites": True}
     pipeline = EntryPipeline if entry else InnerPipeline

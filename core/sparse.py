@@ -72,7 +72,7 @@ def stack_rows(blocks: list[Matrix]) -> Matrix:
 
 
 def unit_rows(places: Array, columns: int) -> Matrix:
-    """Those rows of the identity, sparse."""
+    """The rows of the identity at these places, as a sparse matrix."""
     from scipy.sparse import csr_array
 
     count = len(places)
@@ -97,5 +97,5 @@ def mostly_zeros(matrix: Matrix) -> bool:
 
 
 def row_of_each_entry(matrix: Matrix) -> Array:
-    """Of a sparse matrix that is stored by rows."""
+    """The row number of each stored entry of a CSR matrix."""
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))

@@ -30,7 +30,7 @@ def open_sequences(given: GivenProblem | Iterable[GivenProblem]) -> list[Problem
 
 
 def _is_sequence(spec: str) -> bool:
-    """With `step` set, it names single problems."""
+    """Whether it names a whole sequence. With `step` set, it names single problems."""
     name, _, settings = spec.partition(":")
     return name in PROBLEMS and PROBLEMS[name].steps > 0 and not re.search(r"\bstep\s*=", settings)
 
@@ -44,7 +44,7 @@ def _registered(spec: str) -> ProblemSequence:
 
 
 def _in_order(items: list[GivenProblem]) -> list[GivenProblem]:
-    """With folders as their files. Files whose names differ only in numbers are sorted by those."""
+    """Replace folders by their files, and sort files whose names differ only in numbers."""
     listed: list[GivenProblem] = []
     for item in items:
         is_folder = (

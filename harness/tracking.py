@@ -114,6 +114,6 @@ def _measured(
 
 
 def _checkout() -> str | None:
-    """Of the commit that asv is measuring. With --python=same there is none."""
+    """The checkout of the commit that asv is measuring. With --python=same there is none."""
     environment = os.environ.get("ASV_ENV_DIR")
     return environment and os.path.join(environment, "project")

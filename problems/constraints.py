@@ -109,7 +109,7 @@ def checked_bounds(bounds: Any, columns: int, huge: float = np.inf) -> tuple[Arr
 def _side(
     name: str, value: Any, absent: float, length: tuple[int, str], huge: float, place: str
 ) -> Array:
-    """From a vector or from one number for all. None is absent, alone or in a list."""
+    """A checked side, from a vector or one number for all. None stands for an absent side."""
     if np.ndim(value) == 0:
         value = np.full(length[0], absent if value is None else value)
     elif np.asarray(value).dtype == object:
@@ -171,7 +171,7 @@ def with_sides(
 def unstacked(
     multipliers: Array, inequalities: int, equalities: int, bounds: tuple[Array, Array]
 ) -> Multipliers:
-    """From one multiplier for each stacked row."""
+    """Split the multipliers of the stacked rows by the constraints that they belong to."""
     below, above = np.isfinite(bounds[0]), np.isfinite(bounds[1])
     ends = np.cumsum([inequalities, equalities, equalities, below.sum()])
     lower, upper = np.zeros((2, len(below)))

@@ -46,7 +46,7 @@ def arrays_of(model: Any) -> tuple[dict[str, Any], Labels]:
 
 
 def _entries(name: str, shape: tuple[int, ...]) -> list[str]:
-    """By columns, which is CVXPY's order."""
+    """The entries column by column, which is CVXPY's order."""
     places = (",".join(map(str, index[::-1])) for index in np.ndindex(shape[::-1]))
     return [f"{name}[{place}]" if place else name for place in places]
 

@@ -12,7 +12,7 @@ class Labels(NamedTuple):
 
     @staticmethod
     def numbered(variables: int, rows: int) -> "Labels":
-        """Those that we write for a problem that has none."""
+        """The names that we write for a problem that has none."""
         return Labels([f"x{j}" for j in range(variables)], [f"r{i}" for i in range(rows)])
 
     def of_row(self, row: int) -> str | None:

@@ -265,7 +265,7 @@ class Problem:
         A, f, N = self.A, self.f, self.shape[1]
         if self.ridge:
             A, f = np.vstack([A, np.sqrt(self.ridge) * np.eye(N)]), np.append(f, np.zeros(N))
-        return small_problem(A, f, [(self.B, self.b, np.full(len(self.b), np.inf))], LEAST_SQUARES)
+        return small_problem(A, f, one_sided_rows(self.B, self.b), LEAST_SQUARES)
 
     def slots(self, small: SmallProblem) -> dict[str, Array]:
         """The views of its arrays that hold `vectors`, as they are."""
@@ -276,7 +276,7 @@ class Problem:
         return {"f": self.f, "b": self.b}
 
     def with_vectors(self, vectors: dict[str, Any]) -> "Problem":
-        """With checked copies of these in place of its own. The matrices are shared."""
+        """The problem with checked copies of these vectors. It shares the matrices."""
         other = self._twin()
         if not self.sparse:  # its rows no longer need to pair up as equalities
             vars(other).update(_parts=(None, None), _added_rows=0)
@@ -316,7 +316,7 @@ class Problem:
         return partial(Problem, *arrays, self.ridge, confine=self.confine)
 
     def _arguments(self) -> dict[str, Any]:
-        """With which it could be stated."""
+        """The constructor's arguments that would state this problem."""
         (A, _), (B, b) = self.stated_matrices(), self.stated_inequalities()
         others = {
             name: getattr(self, name) for name in ("ridge", "equalities", "bounds", "confine")

@@ -29,7 +29,7 @@ from .cvxpy_model import arrays_of
 from .definiteness import is_definite, negative_eigenvalue, unit_diagonal
 from .problem import DENSE_LIMIT, Problem, UnsupportedProblemError, worth_keeping_sparse
 from .small import DEFINITE, SINGULAR, SmallProblem, small_problem
-from .statement import Rows, Statement, two_sided_rows
+from .statement import Rows, Statement, stacked_rows, two_sided_rows
 
 _SMALL = 4e7  # roughly the flops of factoring P and whitening B, up to which BLAS does not pay
 
@@ -179,7 +179,7 @@ class QuadraticProgram(Problem):
         return np.inf if self.sparse else (n + C) * n * n
 
     def small(self) -> SmallProblem | None:
-        """For a single solve. The entries of q may have been edited since it was laid out."""
+        """The arrays for one compiled solve. q may have been edited since they were laid out."""
         self.prepare()
         return (
             self._small._replace(linear=-self.q) if self._small and self.maximise else self._small
@@ -190,14 +190,12 @@ class QuadraticProgram(Problem):
         parts = [(dense("A", self.G), self.l, self.u)]
         parts += [(dense("E", equalities[0]), equalities[1], equalities[1])] if equalities else []
         parts += [(np.eye(len(self.q)), *bounds)] if bounds else []
-        P, kind = (
-            np.ascontiguousarray((P + P.T) / 2),
-            DEFINITE if self.strictly_convex else SINGULAR,
-        )
-        return small_problem(P, self._minimised(self.q), parts, kind)
+        P, q = np.ascontiguousarray((P + P.T) / 2), self._minimised(self.q)
+        kind = DEFINITE if self.strictly_convex else SINGULAR
+        return small_problem(P, q, stacked_rows(parts), kind)
 
     def slots(self, small: SmallProblem) -> dict[str, Array]:
-        """That of e has two rows, for the lower and the upper sides. A negated q has none."""
+        """The view for e has two rows, for the lower and the upper sides. A negated q has none."""
         names, sides = self.vectors(), small.sides.reshape(2, -1)
         own, e, bounds = np.split(sides, np.cumsum([len(self.l), len(names.get("e", ()))]), axis=1)
         slots = {

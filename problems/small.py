@@ -1,11 +1,11 @@
 """A small problem as plain arrays, laid out for a compiled solve."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core import Array
+from .statement import Rows
 
 LEAST_SQUARES, DEFINITE, SINGULAR = range(3)
 
@@ -34,18 +34,9 @@ class SmallProblem(NamedTuple):
         return self.B[rows], b[rows]
 
 
-def small_problem(
-    M: Array, linear: Array, parts: list[tuple[Array, Array, Array]], kind: int
-) -> SmallProblem:
-    """Each part of the rows is a matrix, with its lower and its upper sides."""
-    G, lower, upper = (np.concatenate(each) for each in zip(*parts, strict=True))
-    sides, ends = np.append(lower, upper), np.cumsum([0, *(len(part[1]) for part in parts)])
-    # A problem numbers the finite lower sides of a part, then its finite upper ones, and so on.
-    stacked = np.concatenate(
-        [np.arange(a, b) + shift for a, b in pairwise(ends) for shift in (0, len(G))]
-    )
-    numbers = np.zeros(len(sides), np.int64)
-    numbers[stacked] = np.cumsum(np.isfinite(sides[stacked])) - 1
+def small_problem(M: Array, linear: Array, rows: Rows, kind: int) -> SmallProblem:
+    G, lower, upper, *numbered = rows
+    sides, numbers = np.append(lower, upper), np.append(*numbered)
     below, above = np.isfinite(lower), np.isfinite(upper)
     both, only_lower, only_upper = map(
         np.flatnonzero, (below & above, below > above, above > below)

@@ -24,12 +24,12 @@ class Rows(NamedTuple):
     upper_rows: Array
 
     def signed(self, multipliers: Array) -> Array:
-        """From one multiplier for each row of B."""
+        """The signed multipliers y, from one multiplier for each row of B."""
         padded = np.append(multipliers, 0)
         return padded[self.upper_rows] - padded[self.lower_rows]
 
     def one_sided(self, y: Array) -> Array:
-        """And back. What lies on a side that is absent counts, negated, on the other side."""
+        """The multipliers of B's rows. A y that presses on an absent side gives a negative one."""
         multipliers = np.zeros(self.size + 1)  # the last takes what belongs to no row
         multipliers[self.lower_rows] = np.where(self.upper_rows < 0, -y, np.maximum(-y, 0.0))
         multipliers[self.upper_rows] = np.where(self.lower_rows < 0, y, np.maximum(y, 0.0))
@@ -97,7 +97,7 @@ class Statement:
         return Statement(A, f, P, np.zeros(n), 0.0, rows, bool(ridge))
 
     def as_quadratic(self) -> "Statement":
-        """With A'A added to P, so that A has no rows left. The variables and the rows stay."""
+        """The same problem with A'A added to P, and with no rows left in A."""
         A, f, P = by_rows(self.A), self.f, self.P
         products = float(np.square(np.diff(A.indptr), dtype=float).sum())
         what = "A'A, which each long row of A fills in (make that row a variable, by an equality),"
@@ -117,16 +117,16 @@ class Statement:
         return np.abs(self.f) @ self.magnitudes[0] + np.abs(self.q)
 
     def curvature_terms(self, x: Array) -> Array:
-        """And those that do."""
+        """The terms of each entry of the gradient that depend on x."""
         A, P, _ = self.magnitudes
         return (A @ np.abs(x)) @ A + P @ np.abs(x)
 
     def objective_terms(self, x: Array) -> Array:
-        """Those of each variable."""
+        """The terms that each variable adds to the objective."""
         return np.abs(x) * (self.curvature_terms(x) / 2 + self.linear_terms)
 
     def gradient_terms(self, x: Array, y: Array) -> Array:
-        """Of the Lagrangian, for signed multipliers y."""
+        """The terms of each entry of the Lagrangian's gradient, for signed multipliers y."""
         return self.linear_terms + self.curvature_terms(x) + np.abs(y) @ self.magnitudes[2]
 
     def row_terms(self, x: Array) -> Array:
@@ -144,17 +144,21 @@ def two_sided_rows(
     equalities: tuple[Matrix, Array] | None = None,
     bounds: tuple[Array, Array] | None = None,
 ) -> Rows:
-    """G, then the equalities, then a row for each variable that has a bound.
-
-    The rows of B are numbered as a problem stacks them: within each of the three parts, first the
-    finite lower sides and then the finite upper ones.
-    """
+    """G, then the equalities, then a row for each variable that has a bound."""
     parts = [(by_rows(G), lower, upper)]
     if equalities is not None:
         parts.append((equalities[0], equalities[1], equalities[1]))
     if bounds is not None:
         places = np.flatnonzero(np.isfinite(bounds[0]) | np.isfinite(bounds[1]))
         parts.append((unit_rows(places, G.shape[1]), bounds[0][places], bounds[1][places]))
+    return stacked_rows(parts)
+
+
+def stacked_rows(parts: list[tuple[Matrix, Array, Array]]) -> Rows:
+    """Each part is a matrix, with its lower and its upper sides.
+
+    The rows of B are numbered part by part: first the finite lower sides, and then the upper ones.
+    """
     numbers, taken = [], 0
     for side in (side for _, *sides in parts for side in sides):
         finite = np.isfinite(side)

@@ -28,7 +28,7 @@ def warn_if_changed(
     prefix: str = "",
     by_auto: Result | None = None,
 ) -> bool:
-    """For a problem that left `confine` unsaid. The answers compared are `auto`'s.
+    """Warn if the problem left `confine` unsaid, and confining has changed `auto`'s answer.
 
     `by_auto` is its answer to the confined problem, if that is at hand.
     """
@@ -45,7 +45,7 @@ def warn_if_changed(
 
 
 def _change(problem: Problem, form: FactoredProblem, confined: Result, time_limit: float) -> str:
-    """In words, or nothing if the confined answer also solves the problem as stated."""
+    """What has changed, or nothing if the confined answer solves the problem as stated."""
     if confined.status is Status.SOLVED:
         if _gradient_stays_in_the_row_space(problem, form, confined):
             return ""

@@ -178,7 +178,7 @@ class PreparedSolver:
             steps.take(self._problem.laid_out())
 
     def _call(self, hooks: Hooks, spent: float) -> Call:
-        """Of the present problem. An outside solver is not charged for what we have `spent`."""
+        """A solve of the present problem. An outside solver is not charged what we have `spent`."""
         clock, problem = Clock(self._limit, hooks.countdown), self._problem
         if not self._entry.outside:
             clock.charge(spent)

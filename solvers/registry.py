@@ -60,7 +60,7 @@ class Solver:
 
     @property
     def forms(self) -> tuple[str, ...]:
-        """That a peer's parameter `form` can name."""
+        """The values that a peer's parameter `form` can have."""
         return () if self.peer is None else self.peer.forms
 
 

@@ -112,7 +112,7 @@ def require_a_fair_size(problem: Problem, solver: Solver, parameters: dict[str, 
 
 @dataclass
 class Route:
-    """Of one solve. `form` is the factored problem, once `prepare` has made it."""
+    """The route of one solve. `form` is the factored problem, once `prepare` has made it."""
 
     solver: Solver
     parameters: dict[str, Any]
@@ -157,7 +157,7 @@ class Route:
         return solver.prepare_stated(qp, options, self.clock, monitor, **parameters)
 
     def _renewed(self, qp: Statement, problem: Problem) -> Statement:
-        """With the vectors of a later step. Sparse least squares keeps its A'A."""
+        """The QP with the vectors of a later step. Sparse least squares keeps its A'A."""
         stated = problem.statement()
         q = (
             stated.q - self.clock.charged(lambda: stated.f @ stated.A)
@@ -194,7 +194,7 @@ class Route:
         return self.through(steps)(Request(form, options, clock, monitor))
 
     def transforms(self, form: FactoredProblem) -> list[Transform]:
-        """Those that follow the factoring, in their order."""
+        """The transforms that follow the factoring, in their order."""
         solver, outside = self.solver, self.solver.outside
         as_given = solver.function is not None and not self.hooks.rescale
         stepwise = solver.stepwise or solver.function is not None

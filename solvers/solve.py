@@ -1,4 +1,4 @@
-"""`solve`: check the arguments, run a solver on its clock, and put its outcome in words."""
+"""`solve`: check the arguments, run a solver on its clock, and explain its outcome."""
 
 import math
 from collections.abc import Callable

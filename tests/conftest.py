@@ -1,4 +1,5 @@
 import os
+import time
 from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
@@ -54,3 +55,11 @@ def posipoly(capsys, tmp_path, monkeypatch):
         return code, printed.out, printed.err
 
     return run
+
+
+@pytest.fixture
+def pass_time(monkeypatch):
+    """Moves the clock on, without waiting."""
+    now, skipped = time.perf_counter, []
+    monkeypatch.setattr(time, "perf_counter", lambda: now() + sum(skipped))
+    return skipped.append

@@ -55,7 +55,7 @@ def of_optimum(evaluator: Evaluator, x: Exact, y: Exact) -> float:
 
 @np.errstate(all="ignore")
 def of_sums(M: Matrix, v: Exact, may_rise: Array | bool = False) -> float:
-    """Of Mv = 0, or of Mv >= 0 in the rows that `may_rise`."""
+    """The backward error of Mv = 0, or of Mv >= 0 in the rows that `may_rise`."""
     times_M = Multiplier(M)
     sums = times_M(v).rounded
     faults = np.where(may_rise, np.maximum(-sums, 0.0), np.abs(sums))
@@ -69,14 +69,14 @@ def margin(weights: Array, v: Exact) -> float:
 
 
 def of_farkas_vector(B: Matrix, b: Array, y: Exact) -> float:
-    """Of y >= 0 and B'y = 0. It is infinite unless b'y > 0 however b has been rounded."""
+    """The error of y >= 0 and B'y = 0. It is infinite unless b'y > 0 however b was rounded."""
     error = of_sums(B.T, y)
     proves = (y.rounded >= 0).all() and margin(b, y) > error + math.ulp(4.0)
     return error if proves else math.inf
 
 
 def of_ray(P: Matrix, q: Array, B: Matrix, d: Exact) -> float:
-    """Of Pd = 0 and Bd >= 0. It is infinite unless q'd < 0 however q has been rounded."""
+    """The error of Pd = 0 and Bd >= 0. It is infinite unless q'd < 0 however q was rounded."""
     error = max(of_sums(P, d), of_sums(B, d, may_rise=True))
     return error if margin(-q, d) > error + math.ulp(4.0) else math.inf
 

@@ -30,7 +30,7 @@ _PEERS = ("piqp", "clarabel")
 
 
 class Candidate(NamedTuple):
-    """In the statement's variables. `multipliers` has one for each row of B."""
+    """An answer in the statement's variables, with a multiplier for each row of B."""
 
     source: str
     status: Status

@@ -25,7 +25,7 @@ class Violation(NamedTuple):
 
 
 class Measures:
-    """Of answers to one problem."""
+    """The errors and violations of answers to one problem."""
 
     def __init__(self, view: View, truth: Truth | None) -> None:
         self.view, self.problem = view, view.problem

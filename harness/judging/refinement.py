@@ -47,7 +47,7 @@ class DenseCorrector:
 
     @cached_property
     def units(self) -> tuple[Array, Array]:
-        """Of x and of y, in which the matrices' entries are near 1."""
+        """The units of x and of y in which the matrices' entries are near 1."""
         lengths = scaled_row_norms(self.G / self.form.column_norms)
         return 1 / self.form.column_norms, 1 / np.where(lengths > 0, lengths, 1.0)
 

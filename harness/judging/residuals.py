@@ -25,7 +25,7 @@ class Exact:
 
     @staticmethod
     def of(values: Array) -> "Exact":
-        """From doubles. An infinite one, which stands for an absent side, becomes 0."""
+        """These doubles, exactly. An infinite one, which stands for an absent side, becomes 0."""
         mantissas, exponents = np.frexp(np.where(np.isfinite(values), values, 0.0))
         least = int(exponents.min(initial=0))
         whole = np.ldexp(mantissas, _BITS).astype(np.int64).astype(object)
@@ -49,7 +49,7 @@ class Exact:
         return Fraction(int(self.whole @ other.whole), 1 << (self.shift + other.shift))
 
     def where(self, kept: Array) -> "Exact":
-        """With zeros elsewhere."""
+        """The entries that are `kept`, and zeros elsewhere."""
         return Exact(np.where(kept, self.whole, 0), self.shift)
 
     @cached_property
@@ -130,7 +130,7 @@ class Evaluator:
         return Residuals(gradient.rounded, below, above)
 
     def _sides(self, y: Exact) -> Exact:
-        """Those that y presses. An absent one counts as 0."""
+        """The sides that y presses. An absent one counts as 0."""
         return self._upper.where(y.rounded > 0) + self._lower.where(y.rounded < 0)
 
     def lagrangian(self, x: Exact, y: Exact) -> Fraction:
@@ -140,5 +140,5 @@ class Evaluator:
         return objective + y @ (self._G(x) - self._sides(y))
 
     def duality_gap(self, x: Exact, y: Exact) -> Fraction:
-        """Of a QP, as qpbenchmark has it."""
+        """A QP's duality gap, as qpbenchmark defines it."""
         return x @ (self._P(x) + self._q) + y @ self._sides(y)

@@ -185,7 +185,7 @@ class _Costs:
         return np.bincount(self.parts, values)[self.parts]
 
     def least_by_part(self, values: Array) -> Array:
-        """Of the positive ones, or 0."""
+        """The least positive value in each variable's part, or 0."""
         least = np.full(len(values), np.inf)
         np.minimum.at(least, self.parts[values > 0], values[values > 0])
         return np.where(least < np.inf, least, 0.0)[self.parts]
@@ -196,27 +196,27 @@ def _unless_round_off(values: Array | float, sizes: Array | float) -> Array:
 
 
 def _least(values: Array) -> float:
-    """Of the positive ones, or 0."""
+    """The least positive value, or 0."""
     least = float(values[values > 0].min(initial=math.inf))
     return least if least < math.inf else 0.0
 
 
 def _least_suggestions(B: Matrix, sizes: Array) -> Array:
-    """For each variable, from the rows whose size is not 0."""
+    """The least size that each variable gets from the rows whose own size is not 0."""
     suggestions, least = sizes[row_of_each_entry(B)] / B.data, np.full(B.shape[1], np.inf)
     np.minimum.at(least, B.indices, np.where(suggestions > 0, suggestions, np.inf))
     return least
 
 
 def _maxima(M: Matrix, values: Array) -> Array:
-    """For each row of M, over the values that stand for its entries."""
+    """The largest value in each row of M, where `values` stand for its entries."""
     filled, maxima = np.flatnonzero(np.diff(M.indptr)), np.zeros(M.shape[0])
     maxima[filled] = np.maximum.reduceat(values, M.indptr[filled]) if M.nnz else 0.0
     return maxima
 
 
 def _medians(M: Matrix, values: Array, upper: bool = False) -> Array:
-    """Likewise, of the positive values. Of an even number it is the lower one, unless `upper`."""
+    """The median of each row's positive values. Of two it takes the lower, unless `upper`."""
     starts = np.searchsorted(np.flatnonzero(values > 0), M.indptr)
     values, counts, medians = values[values > 0], np.diff(starts), np.zeros(M.shape[0])
     for count in np.unique(counts[counts > 0]):

@@ -224,7 +224,7 @@ def _timed_by(result: Result) -> str:
 
 
 def _finding_on_proof(claim: Status, lack: str, error: float, tolerance: float) -> Finding:
-    """On a claim of `infeasible` or `unbounded`. `lack` says which the problem is, if either."""
+    """Judge a claim of `infeasible` or `unbounded`. `lack` is what the problem is, if either."""
     if claim != lack:
         fact = f"is {lack}" if lack else "has a certified solution"
         return f"wrongly {claim}", f"said {claim}, but the problem {fact}"

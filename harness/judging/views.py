@@ -13,7 +13,7 @@ from .settings import SECONDS
 
 
 class View:
-    """Of a QP. It may have many optima, so an answer's error is that of its objective."""
+    """The view of a QP. It may have many optima, so an answer's error is its objective's."""
 
     optimality = "Px + q + A'y = 0, and y > 0 only at an upper side and y < 0 only at a lower one"
     violation = "l <= Ax <= u is broken"
@@ -60,7 +60,7 @@ class View:
         return SparseCorrector(self.qp)
 
     def solved_by_auto(self, tolerance: float) -> Result:
-        """In the statement's variables."""
+        """`auto`'s answer, in the statement's variables."""
         return solve(self.problem, "auto", tolerance, SECONDS, referee=Hooks())
 
     def distance(self, c: Array, optimum: Array) -> float:

@@ -26,7 +26,7 @@ def digest(*parts: Any) -> str:
 
 @cache
 def source_digest(*folders: str) -> str:
-    """Of all the Python source in these folders of the package."""
+    """A digest of all the Python source in these folders of the package."""
     root = Path(__file__).resolve().parents[2]
     files = sorted(file for folder in folders for file in (root / folder).rglob("*.py"))
     return digest([(file.name, hashlib.sha256(file.read_bytes()).hexdigest()) for file in files])

@@ -31,7 +31,7 @@ class Joined(NamedTuple):
 def join_tables(
     paths: Sequence[Path], tolerances: Sequence[float] = (), time_limit: float | None = None
 ) -> Joined:
-    """Of results tables, and of any tables of curves. A column that a release lacked is empty."""
+    """Join tables of results, and any of curves. A column that a release lacked is empty."""
     import pandas as pd
 
     tables, curves, warnings = {}, [pd.DataFrame(columns=[*KEYS[:2], "stepwise", *_OF_CURVES])], []
@@ -61,7 +61,7 @@ def join_tables(
 
 
 def _values(rows: "pd.DataFrame", fact: str) -> str:
-    """Of the versions, only those that differ."""
+    """The fact's values in these rows. Of the libraries' versions, only those that differ."""
     values = [value or "not recorded" for value in rows[fact].unique()]
     if fact == "versions":
         counts = Counter(item for value in values for item in value.split(", "))

@@ -31,7 +31,7 @@ def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
 
 
 def read_csv(path: str | os.PathLike[str]) -> "pd.DataFrame":
-    """With every cell as text."""
+    """The table, with every cell as text."""
     import pandas as pd
 
     try:

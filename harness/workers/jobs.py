@@ -14,7 +14,7 @@ from .solver_specs import SolverSpec
 
 @dataclass(frozen=True)
 class Limits:
-    """For each solve. Memory is in bytes, resident, for the worker and its children together."""
+    """The limits of each solve. Memory is in resident bytes, of the worker and its children."""
 
     seconds: float = 60.0
     memory: float = field(default_factory=usable_memory)

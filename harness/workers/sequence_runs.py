@@ -98,7 +98,7 @@ class SequenceRuns(NamedTuple):
         return steps
 
     def _warm(self, copy: Perturbation) -> tuple[list[Outcome], str]:
-        """And how the solver starts a step. It is given only the vectors that have changed."""
+        """The steps' outcomes, and how the solver starts one. It gets only the changed vectors."""
         self.forget()
         job, steps, calls = self.job, self._copies(copy), []
         (first, hooks), limits = steps[0], (job.limits.seconds, job.limits.iterations)

@@ -73,7 +73,7 @@ class FactoredProblem:
 
     @property
     def row_lengths(self) -> Array:
-        """Of B, which is read for them once."""
+        """The length of each row of B. They are computed once."""
         if self._row_lengths is None:
             self._row_lengths = row_norms(self.B)
         return self._row_lengths

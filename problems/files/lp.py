@@ -47,7 +47,7 @@ def read_lp(raw: bytes, notes: list[str]) -> QuadraticProgram:
 
 
 def _checked(text: str) -> str:
-    """Without its comments. HiGHS skips some faults in silence, and names none of the others."""
+    """The text without comments. HiGHS skips some faults in silence, and names no others."""
     text = _COMMENT.sub(" ", text)
     if not _SENSE.match(text):
         raise ValueError("it is not in CPLEX's LP format, which starts with Minimize or Maximize")

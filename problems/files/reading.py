@@ -29,14 +29,14 @@ def is_problem_file(spec: str) -> bool:
 
 
 def bare_name(path: Path) -> str:
-    """Without the suffixes of a problem file, and in lower case."""
+    """The name in lower case, without the suffixes of a problem file."""
     while path.suffix.lower() in _SUFFIXES + _PACKED:
         path = path.with_suffix("")
     return str(path).lower()
 
 
 def files_in(folder: Path) -> list[Path]:
-    """And in the folders within it, by name. Hidden ones are left out."""
+    """The files in a folder and its subfolders, sorted by name. Hidden ones are left out."""
     every = sorted(path for path in folder.rglob("*") if path.is_file())
     return [path for path in every if not any(p[0] == "." for p in path.relative_to(folder).parts)]
 

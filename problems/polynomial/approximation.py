@@ -111,7 +111,7 @@ class Approximation(Problem):
         return {"its samples": self.samples, "its points": self.points, "its basis": basis}
 
     def may_scale(self) -> tuple[bool, bool]:
-        """Not if A and B are never formed."""
+        """A and B cannot be scaled if they are never formed."""
         return (False, False) if self.by_kernel else super().may_scale()
 
     def scaled(self, optimum: float, objective: float, rows: float) -> Problem:

@@ -76,7 +76,7 @@ class Clock:
 
     @property
     def deadline(self) -> float:
-        """By `time.perf_counter`, if the clock runs from now on."""
+        """The value of `time.perf_counter` at the limit, if the clock runs from now on."""
         return time.perf_counter() + self.seconds_left
 
     def start(self) -> "Clock":

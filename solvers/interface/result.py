@@ -99,7 +99,7 @@ class FileResult(Result):
 
 
 def rescaled(result: Result, scale: Callable[[Array], Array]) -> Result:
-    """With `scale` applied to its coefficients. For a file's answer it scales each by itself."""
+    """Apply `scale` to the coefficients, and to the rounding of those that come from a file."""
     result.coefficients = scale(result.coefficients)
     if isinstance(result, FileResult) and result.rounding is not None:
         result.rounding = scale(result.rounding)

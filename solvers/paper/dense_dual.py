@@ -82,7 +82,7 @@ class DenseDual(Dual):
         return np.maximum(values, 0.0), vectors, B, _squared_norm(B)
 
     def resolvent(self) -> Callable[[Array, float], Array]:
-        """For any γ, from one eigendecomposition."""
+        """One eigendecomposition serves every γ."""
         values, vectors = self._eigenpairs_of_gram
         values = np.maximum(values, 0.0)
 

@@ -69,7 +69,7 @@ class Dual(ABC):
 
     @abstractmethod
     def change_of_coefficients(self, change: Array) -> Array:
-        """That comes of this change of λ."""
+        """The change of c that comes of this change of λ."""
 
     @abstractmethod
     def slack(self, c: Array) -> Array: ...

@@ -24,7 +24,7 @@ def _inverse(P: Matrix) -> Map:
 
 
 def _largest(times: Map, n: int) -> float:
-    """From above, since a step must not be too long."""
+    """An upper bound on the largest eigenvalue, since a step must not be too long."""
     return (1 + 2 * _LANCZOS) * largest_eigenvalue(times, n, _LANCZOS)
 
 

@@ -31,7 +31,7 @@ class Adapter(ABC):
 
     @abstractmethod
     def sides(self, layout: Layout) -> tuple:
-        """And their sides."""
+        """The rows' sides, as `setup` and `update` take them."""
 
     @abstractmethod
     def setup(self, P: Matrix, q: Array, *sides: Any) -> None: ...
@@ -44,7 +44,7 @@ class Adapter(ABC):
 
     @abstractmethod
     def read(self, returned: Any) -> Result:
-        """With multipliers as `Layout.multipliers` takes them."""
+        """The library's answer, with multipliers as `Layout.multipliers` takes them."""
 
     def call(self) -> Call:
         arrays = self.layout.P, self.layout.q, *self.sides(self.layout)
@@ -69,7 +69,7 @@ def seconds_left(clock: Clock) -> float:
 
 
 def unfinished_status(clock: Clock, steps: int | None = None, limit: float = 0) -> Status:
-    """For a peer that has no answer. Near one, a limit is often reported as an inaccuracy."""
+    """Why a peer has no answer. Near the optimum, it often reports a limit as an inaccuracy."""
     if clock.late:
         return Status.TIME_LIMIT
     return Status.ITERATION_LIMIT if steps is not None and steps >= limit else Status.FAILED

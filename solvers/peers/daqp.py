@@ -47,7 +47,7 @@ class _DAQP(Adapter):
         self.sense = np.where(lower == upper, _EQUALITY, 0).astype(np.intc)
 
     def sides(self, layout: Layout) -> tuple:
-        """Those of simple bounds come first."""
+        """The sides of simple bounds come first."""
         lower, upper = np.hstack([(part.lower, part.upper) for part in layout.parts])
         return np.minimum(upper, _INFINITY), np.maximum(lower, -_INFINITY)
 

@@ -96,7 +96,7 @@ class Sides:
 
 
 def csc(matrix: Any) -> Any:
-    """With the 32-bit indices that the peers' libraries have."""
+    """A CSC matrix with the 32-bit indices that the peers' libraries have."""
     from scipy.sparse import csc_matrix
 
     stored = csc_matrix(matrix)

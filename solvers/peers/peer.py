@@ -97,7 +97,7 @@ class Peer:
         return "dense"
 
     def stated_layout(self, qp: Statement, held_sparse: bool, parameters: dict[str, Any]) -> str:
-        """For a problem that it gets as it was stated."""
+        """The form for a problem that the peer gets as it was stated."""
         if (asked := parameters.get("form", "best")) != "best":
             return asked
         structured = len(qp.q) >= _SPARSE_FROM and mostly_zeros(qp.P) and mostly_zeros(qp.rows.G)

@@ -70,7 +70,7 @@ class _ThroughQpsolvers(Adapter):
         self.kinds = Sides(self.layout)
 
     def sides(self, layout: Layout) -> tuple:
-        """With their rows: Gx <= h, Ax = b and the box, by those names."""
+        """The sides and their rows, by qpsolvers' names: Gx <= h, Ax = b and the box."""
         rows, values, count = (
             self.kinds.rows(layout),
             self.kinds.values(layout),

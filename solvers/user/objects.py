@@ -37,7 +37,7 @@ class UserClass(UserFunction):
             return _KeptObject(partial(self.function, P, A, **parameters), A.copy())
 
         # A row may have been split in two, or joined with another.
-        kept = options.once(
+        kept: Any = options.once(
             "solver", fresh, lambda last: last if same_matrix(last.A, A) else fresh()
         )
 

@@ -47,7 +47,7 @@ def _of_clp(lines: list[str]) -> list[tuple[str, str]]:
 
 
 def _of_highs(lines: list[str]) -> tuple[list[tuple[str, str]], bool]:
-    """And whether zeros are left out. Each line then ends in the variable's number."""
+    """The names and values, and whether zeros are left out. A line then ends in an index."""
     if "".join(lines[3:4]) in ("None", ""):
         return [], False
     sparse, count = _matched(_HIGHS_COLUMNS, "".join(lines[5:6])).groups()

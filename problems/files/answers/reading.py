@@ -101,7 +101,7 @@ def _take_x(answer: Answer, x: Any, variables: Sequence[str]) -> None:
 
 
 def _numerals(name: str, value: Any) -> list[str]:
-    """Of a JSON array, which may be a column or a row of a matrix. null stands for NaN."""
+    """The numbers in a JSON array, which may be a matrix's column or row. null stands for NaN."""
     items = value if isinstance(value, list) else [value]
     if all(isinstance(item, list) for item in items) and 1 in (len(items), max(map(len, items))):
         items = [entry for item in items for entry in item]

@@ -54,7 +54,7 @@ class Line(NamedTuple):
 
 
 def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
-    """With their numbers. Any stretch of blanks is passed over in one search."""
+    """The lines that are not blank, with their numbers. One search skips any run of blanks."""
     number, end = 1, 0
     while found := _FILLED.search(text, end):
         start = text.rfind("\n", end, found.start()) + 1

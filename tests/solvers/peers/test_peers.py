@@ -1,4 +1,3 @@
-import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -104,12 +103,9 @@ def test_a_banded_qp_goes_sparse_without_its_factors_fill():
 
 
 @pytest.mark.parametrize(("form", "charged"), [("whitened", 7), ("dense", 0)])
-def test_whitening_is_charged_and_rescaling_is_not(form, charged, monkeypatch):
-    now, skipped = time.perf_counter, []
-    monkeypatch.setattr(time, "perf_counter", lambda: now() + sum(skipped))
-
+def test_whitening_is_charged_and_rescaling_is_not(form, charged, pass_time, monkeypatch):
     def taking(seconds, step):
-        return lambda *arguments: skipped.append(seconds) or step(*arguments)
+        return lambda *arguments: pass_time(seconds) or step(*arguments)
 
     monkeypatch.setattr(Problem, "canonical", taking(7, Problem.canonical))
     monkeypatch.setattr(route, "equilibrated", taking(1000, route.equilibrated))

@@ -1,5 +1,3 @@
-import time
-
 import numpy as np
 import pytest
 
@@ -16,14 +14,6 @@ def halving(A, f, B, b, share=0.5, last=None):
         c += share * (f - c)  # in place, as many iterations are written
         k += 1
         yield c
-
-
-@pytest.fixture
-def pass_time(monkeypatch):
-    """Moves the clock on, without waiting."""
-    now, skipped = time.perf_counter, []
-    monkeypatch.setattr(time, "perf_counter", lambda: now() + sum(skipped))
-    return skipped.append
 
 
 def test_a_generator_runs_to_its_end_or_a_limit():
