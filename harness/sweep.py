@@ -138,7 +138,7 @@ class Sweep:
                 row["stopped_by"] = "harness" if _watched(task, judge) else "solver"
                 row["rescaled"] = _rescaled(task, self._traits[task.spec], judge)
                 if row["finding"] and not task.rescale:
-                    row["detail"] += judge.criterion.remark_on_scale()
+                    row["detail"] += judge.view.remark_on_scale()
             facts = (outcome.provenance or {}) | {"run": token}
             key = self._key(task, environment)
             self._records[task] = self.store.put(key, rows, facts, outcome.curve)

@@ -135,9 +135,8 @@ def prepare_solve(
     def warned(result: Result) -> Result:
         finished = result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
         if finished and route.form is not None:
-            warn_if_changed(
-                problem, route.form, time_limit, by_auto=result if solver == "auto" else None
-            )
+            by_auto = result if solver == "auto" else None
+            warn_if_changed(problem, route.form, time_limit, by_auto=by_auto)
         return result
 
     call = timed_call(problem, route, options, Monitor(callback))

@@ -13,7 +13,6 @@ from ...core import Array, matvec, norm
 from ...problems.canonical import FactoredProblem
 from .backward_error import largest, ratio
 from .residuals import Evaluator, Exact
-from .settings import SMALLEST_SHARE
 from .sizes import Sizes, sizes_at
 from .truth import Truth
 from .views import View
@@ -127,22 +126,6 @@ class Measures:
             ratio(np.maximum(-(B @ d), 0.0), abs(B) @ reach),
         )
 
-    def remark_on_scale(self) -> str:
-        """What to add to a finding on the data as given, if their sizes may be its cause."""
-        if not self.view.factored:
-            return ""
-        form, rows, remarks = self.view.form, self.problem.row_lengths(), []
-        size = norm(form.f) or np.abs(form.b).max(initial=0.0) or 1.0
-        if not SMALLEST_SHARE < size < 1 / SMALLEST_SHARE:
-            remarks.append(f"the data were of size {_decade(size)}")
-        for name, lengths in (("rows of B", rows[rows > 0]), ("columns of A", form.column_norms)):
-            ends = lengths.min(initial=1.0), lengths.max(initial=1.0)
-            if ends[0] < SMALLEST_SHARE or ends[1] > 1 / SMALLEST_SHARE:
-                least, most = _decade(lengths.min()), _decade(lengths.max())
-                span = least if least == most else f"{least} to {most}"
-                remarks.append(f"the {name} were of size {span}")
-        return f" ({', and '.join(remarks)})" if remarks else ""
-
     def of_iterates(self) -> "Measures | _InForm":
         """For a solver's iterates, which are in the variables of the form if there is one."""
         assert self.truth is not None
@@ -171,7 +154,3 @@ class _InForm:
 
 def share(part: float, whole: float) -> float:
     return float(part / whole) if whole else math.inf if part else 0.0
-
-
-def _decade(size: float) -> str:
-    return f"1e{round(math.log10(size))}"

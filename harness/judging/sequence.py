@@ -18,11 +18,11 @@ class ProblemSequence:
 
 
 class SequenceJudge:
-    """Its `view` and `criterion` are those of the first step."""
+    """Its `view` is that of the first step."""
 
     def __init__(self, problem: ProblemSequence) -> None:
         self.problem, self.judges = problem, [Judge(step) for step in problem.steps]
-        self.view, self.criterion = self.judges[0].view, self.judges[0].criterion
+        self.view = self.judges[0].view
 
     def rows(self, solver: str, outcome: Outcome, tolerances: tuple[float, ...]) -> list[Row]:
         """If the whole run has failed, so has each step."""

@@ -3,13 +3,15 @@
 import math
 from functools import cached_property
 
+import numpy as np
+
 from ...core import Array, norm
 from ...problems import Problem, Statement, one_sided_rows
 from ...problems.canonical import FactoredProblem, Projection
 from ...solvers import Hooks, Result, as_qp, factors_first, is_qp, solve, solve_factored
 from . import resolution
 from .refinement import Corrector, DenseCorrector, SparseCorrector
-from .settings import SECONDS
+from .settings import SECONDS, SMALLEST_SHARE
 
 
 class View:
@@ -71,6 +73,10 @@ class View:
     def scales(self, x: Array, y: Array) -> resolution.Scales:
         return resolution.of_qp(self.statement, x, y)
 
+    def remark_on_scale(self) -> str:
+        """What to add to a finding on the data as given, if their sizes may be its cause."""
+        return ""
+
 
 class LeastSquaresView(View):
     """All optima have the same fit, so an answer's error is its distance from that."""
@@ -127,6 +133,23 @@ class FactoredView(LeastSquaresView):
 
     def scales(self, x: Array, y: Array) -> resolution.Scales:
         return resolution.of_factored(self.statement, self.form, x, y)
+
+    def remark_on_scale(self) -> str:
+        form, rows, remarks = self.form, self.problem.row_lengths(), []
+        size = norm(form.f) or np.abs(form.b).max(initial=0.0) or 1.0
+        if not SMALLEST_SHARE < size < 1 / SMALLEST_SHARE:
+            remarks.append(f"the data were of size {_decade(size)}")
+        for name, lengths in (("rows of B", rows[rows > 0]), ("columns of A", form.column_norms)):
+            ends = lengths.min(initial=1.0), lengths.max(initial=1.0)
+            if ends[0] < SMALLEST_SHARE or ends[1] > 1 / SMALLEST_SHARE:
+                least, most = _decade(lengths.min()), _decade(lengths.max())
+                span = least if least == most else f"{least} to {most}"
+                remarks.append(f"the {name} were of size {span}")
+        return f" ({', and '.join(remarks)})" if remarks else ""
+
+
+def _decade(size: float) -> str:
+    return f"1e{round(math.log10(size))}"
 
 
 def view_of(problem: Problem, form: FactoredProblem | None = None) -> View:

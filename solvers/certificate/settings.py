@@ -1,4 +1,4 @@
-"""Every number that decides whether an answer is certified. Compiled loops read them too."""
+"""The levels at which an answer is certified. They are plain numbers, for compiled loops."""
 
 from ...core import EPS
 
