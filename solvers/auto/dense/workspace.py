@@ -49,7 +49,7 @@ class Workspace(NamedTuple):
     multipliers: Array
     slack: Array
     binding: Array
-    spans: Array  # where the non-zero entries of each row of B start and end
+    spans: Array  # where the non-zero entries of each row of B start and end, if the rows are long
     vectors: Array  # six of n entries, for whoever needs them
     square: Array  # n x n, likewise
     reflections: Array  # of A's QR factorisation, with a row to spare
@@ -99,6 +99,7 @@ def whiten_rows(w: Workspace, B: Array) -> bool:
         factors[i] = 0.0
         for j in range(n):
             given[j, i] = B[i, j]
+    for i in range(0 if n < _LONG_ROWS else m):
         first, end = 0, n
         while first < end and B[i, first] == 0:
             first += 1
