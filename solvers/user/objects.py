@@ -37,12 +37,12 @@ class UserClass(UserFunction):
             return _KeptObject(partial(self.function, P, A, **parameters), A.copy())
 
         # A row may have been split in two, or joined with another.
-        kept: Any = options.once(
+        kept = options.once(
             "solver", fresh, lambda last: last if same_matrix(last.A, A) else fresh()
         )
 
         def run() -> Any:
-            if kept.object is None:
+            if not kept.is_set_up:
                 kept.set_up()
                 clock.end_setup()
             return kept.object.solve(q, lower, upper)
@@ -54,8 +54,7 @@ class _KeptObject:
     start = "warm"
 
     def __init__(self, construct: Callable[[], Any], A: Any) -> None:
-        self._construct, self.A = construct, A
-        self.object: Any = None
+        self._construct, self.A, self.is_set_up = construct, A, False
 
     def set_up(self) -> None:
-        self.object = self._construct()
+        self.object, self.is_set_up = self._construct(), True
