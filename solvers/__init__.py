@@ -20,9 +20,16 @@ from .many import solve_many
 from .paper import trajectory
 from .prepare import PreparedSolver, prepare
 from .registry import SOLVERS, find_solver, parse_solver, register_solver, solver_names
-from .route import as_qp, factors_first, is_qp, require_a_fair_size, solve_factored
+from .route import as_qp, factors_first, is_qp, solve_factored
 from .solve import prepare_solve, solve
-from .user import CrashError, MalformedAnswerError, UserProgram, from_file, read_program
+from .user import (
+    CrashError,
+    MalformedAnswerError,
+    UserProgram,
+    from_file,
+    read_program,
+    without_parameters,
+)
 
 __all__ = [
     "ConfinementWarning",

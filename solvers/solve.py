@@ -35,7 +35,7 @@ from .interface import (
 )
 from .loading import load_packages
 from .registry import SOLVERS, Solver, find_solver
-from .route import Route, solve_if_small
+from .route import Route, require_a_fair_size, solve_if_small
 
 _NO_LIMIT = (None, math.inf)
 
@@ -128,6 +128,8 @@ def prepare_solve(
     if callback is not None and not (entry.stepwise or callable(entry.function)):
         raise ValueError(NO_CALLBACK)
     problem.prepare()
+    if hooks is not None:
+        require_a_fair_size(problem, entry, parameters)
     clock = Clock(time_limit, hooks and hooks.countdown)
     clock.charge(spent)
     route = Route(entry, parameters, clock, hooks or Hooks())

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...core import Array, available_cores, positive_number, usable_memory, whole_number
 from ...problems import Problem
-from ...solvers import Call, Hooks, Result, find_solver, prepare_solve, require_a_fair_size, solve
+from ...solvers import Call, Hooks, Result, prepare_solve, solve
 from ..judging import Truth
 from .solver_specs import SolverSpec
 
@@ -49,7 +49,6 @@ class Job:
 
         An outside solver starts from arrays, so ours do too: making a Problem of them is timed.
         """
-        require_a_fair_size(problem, *find_solver(solver))
         seconds, iterations = self.limits.seconds, self.limits.iterations
         if not self.spec.ours:
             return prepare_solve(problem, solver, self.tolerance, seconds, iterations, hooks)

@@ -13,7 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from ...core import format_spec, spelt_value
-from ...solvers import SOLVERS, UserProgram, find_solver, parse_solver, read_program
+from ...solvers import (
+    SOLVERS,
+    UserProgram,
+    find_solver,
+    parse_solver,
+    read_program,
+    without_parameters,
+)
 from ..results import settings_of
 
 
@@ -165,7 +172,7 @@ def _pickled(function: Any) -> bytes:
 
     if not callable(function):
         raise ValueError(f"a solver is a name or a function (A, f, B, b) -> c, not {function!r}")
-    inner = function.func if isinstance(function, partial) else function
+    inner = without_parameters(function)
     module = sys.modules.get(getattr(inner, "__module__", ""))
     if module is not None and "site-packages" not in (getattr(module, "__file__", None) or ""):
         cloudpickle.register_pickle_by_value(module)

@@ -15,6 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from ...solvers import without_parameters
+
 _ABSENT = object()
 _MOST_OBJECTS = 100_000
 
@@ -36,7 +38,7 @@ def _says_nothing_of_a_problem(value: Any) -> bool:
 
 class SolverState:
     def __init__(self, solver: Callable[..., Any]) -> None:
-        inner = solver.func if isinstance(solver, partial) else solver
+        inner = without_parameters(solver)
         self._package = (getattr(inner, "__module__", None) or "").partition(".")[0]
         self._saved: list[tuple[Any, Any]] = []  # each holder of values, with what it held
         seen, waiting = {}, deque([solver])

@@ -57,6 +57,10 @@ def _residuals(system: KKTSystem, z: Array) -> Array:
     return np.append(system.q + leading[:n] + rest[:n], misses)
 
 
+def _times_P(system: KKTSystem, x: Array) -> Array:
+    return (system.K @ np.append(x, np.zeros(len(system.lower))))[: system.n]
+
+
 def _violations(system: KKTSystem, x: Array) -> Array:
     """The violation of each row, beside its terms."""
     z = np.append(x, np.zeros(len(system.lower)))
@@ -90,7 +94,7 @@ class SparseTest(OptimalityTest[_Residuals]):
     def residuals(self, x: Array, y: Array) -> _Residuals:
         system, n, z = self.system, len(x), np.append(x, y)
         residuals, sizes = _residuals(system, z), _sizes(system, z)
-        round_off, Px = 8 * EPS * norm(x * sizes[:n]), self._times_P(x)
+        round_off, Px = 8 * EPS * norm(x * sizes[:n]), _times_P(system, x)
         if system.q.any():
             largest = max(np.abs(system.q).max(), np.abs(Px).max())
             sizes[:n] = np.minimum(sizes[:n], CANCELLATION * largest)
@@ -106,9 +110,6 @@ class SparseTest(OptimalityTest[_Residuals]):
         allowed = max(0.1 * self.tolerance * objective, round_off)
         return _Residuals(x, y, max(errors.max(), gap / allowed if gap else 0.0), normwise, errors)
 
-    def _times_P(self, x: Array) -> Array:
-        return (self.system.K @ np.append(x, np.zeros(len(self.system.lower))))[: len(x)]
-
     def _witness(self, x: Array, y: Array) -> Array | None:
         if self._optimum is None:
             self._optimum = self.refine(np.append(x, y))
@@ -121,8 +122,8 @@ class SparseTest(OptimalityTest[_Residuals]):
         if self._optimum is None:
             return math.inf
         best, q = self._optimum[: len(found.x)], self.system.q
-        step, gradient = found.x - best, self._times_P(best)
-        curved = self._times_P(step)
+        step, gradient = found.x - best, _times_P(self.system, best)
+        curved = _times_P(self.system, step)
         objective = objective_size(best @ gradient / 2, q @ best, self.system.r)
         change = abs(step @ (gradient + curved / 2 + q))
         return float(np.max([np.sqrt(step @ curved / (best @ gradient)), change / objective]))
@@ -161,7 +162,7 @@ def rests_on_cancellation(system: KKTSystem, z: Array) -> bool:
     n, sides = system.n, np.abs(np.append(system.lower, system.upper))
     x = np.append(z[:n], np.zeros(len(z) - n))
     widest = sides[np.isfinite(sides)].max(initial=0.0)
-    gradient = max(np.abs(system.q).max(), np.abs((system.K @ x)[:n]).max())
+    gradient = max(np.abs(system.q).max(), np.abs(_times_P(system, z[:n])).max())
     far = 0 < SUSPECT * widest < (system.sizes @ np.abs(x))[n:].max(initial=0.0)
     terms = (system.sizes @ np.abs(z))[:n]
     lost = (system.q != 0) & (np.abs(system.q) < ROUND_OFF * terms)

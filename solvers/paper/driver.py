@@ -91,13 +91,12 @@ def _run(
     dual: Dual,
     test: _FeasibilityTest,
 ) -> Result:
-    certificate = CertificateRule(dual, dual.optimality_test(options.tolerance, clock))
     if monitor.accepts is not None:
         stop = MonitorRule(dual, monitor.accepts, clock)
     elif options.paper_threshold is not None:
         stop = PaperRule(dual, options.paper_threshold)
     else:
-        stop = certificate
+        stop = CertificateRule(dual, options.tolerance, clock)
     start = np.zeros(len(dual.b)) if options.warm_start is None else options.warm_start
     limit = options.max_iterations or MAX_ITERATIONS
     result = _iterate(method(dual, start / dual.factors), dual, stop, test, limit, clock, monitor)
@@ -109,6 +108,7 @@ def _run(
     if isinstance(stop, CertificateRule):
         answer = stop.answer
     else:
+        certificate = CertificateRule(dual, options.tolerance, clock)
         answer = certificate.certified(result.coefficients, result.multipliers / dual.factors, None)
     if answer is None:
         message = "the paper's rule fired on an answer that is not certified to the tolerance"

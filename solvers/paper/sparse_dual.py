@@ -41,7 +41,6 @@ class SparseDual(Dual):
         self.B = by_rows(sparse.diags_array(self.factors) @ B)
         self.row_lengths = np.sqrt(self.B.power(2).sum(axis=1))
         self._transposed, self._solve = by_rows(self.B.T), _inverse(statement.P)
-        self._system = KKTSystem(statement)
         self.for_vectors_of(statement)
 
     def for_vectors_of(self, statement: Statement) -> Self:
@@ -49,13 +48,17 @@ class SparseDual(Dual):
         self.statement, self.b = statement, statement.rows.inequalities()[1] * self.factors
         self._unconstrained = self._solve(-statement.q)
         self.r = -self.slack(self._unconstrained)
-        self._system.for_vectors_of(statement)
         return self
+
+    @cached_property
+    def _system(self) -> KKTSystem:
+        return KKTSystem(self.statement)
 
     def optimality_test(self, tolerance: float, clock: Clock) -> SparseTest:
         def witness(z: Array) -> Array | None:
             return refine(self._system, z, tolerance, clock, _WITNESS_FACTORS)[0]
 
+        self._system.for_vectors_of(self.statement)
         unconstrained = self.to_test(self._unconstrained, 0 * self.b)[0]
         return SparseTest(self._system, tolerance, witness, np.abs(unconstrained).max())
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core import Array, norm
-from ..certificate import OptimalityTest
 from ..interface import Acceptance, Clock
 from .dual import Dual
 from .methods import Iterate
@@ -21,8 +20,8 @@ def coefficients(dual: Dual, iterate: Iterate) -> Array:
 
 
 class CertificateRule:
-    def __init__(self, dual: Dual, test: OptimalityTest) -> None:
-        self.dual, self.test = dual, test
+    def __init__(self, dual: Dual, tolerance: float, clock: Clock) -> None:
+        self.dual, self.test = dual, dual.optimality_test(tolerance, clock)
         self.answer: tuple[Array, Array] | None = None
 
     def __call__(self, k: int, iterate: Iterate, previous: Iterate) -> bool:

@@ -108,8 +108,11 @@ def stored(matrix: Matrix, sparse: bool) -> Matrix:
     return csc(matrix) if sparse else dense("a matrix of the QP", matrix)
 
 
-def laid_out(qp: Statement, *, sparse: bool, box: bool) -> Layout:
-    """Rows with no side are left out. Without `box`, simple bounds stay among the rows."""
+def laid_out(qp: Statement, P: Matrix, *, sparse: bool, box: bool) -> Layout:
+    """P is the QP's, already `stored`. Rows with no side are left out.
+
+    Without `box`, simple bounds stay among the rows.
+    """
     rows, weights, bounds = qp.rows.uncrossed(), np.ones(qp.rows.size), None
     general = (rows.lower_rows >= 0) | (rows.upper_rows >= 0)
     if box:
@@ -118,7 +121,7 @@ def laid_out(qp: Statement, *, sparse: bool, box: bool) -> Layout:
     if not general.all():
         rows = Rows(*(part[general] for part in rows))
     rows = rows._replace(G=stored(rows.G, sparse))
-    return Layout(stored(qp.P, sparse), qp.q, rows, bounds, weights, sparse, qp.definite)
+    return Layout(P, qp.q, rows, bounds, weights, sparse, qp.definite)
 
 
 def _single_entries(G: Matrix) -> tuple[Array, Array, Array]:

@@ -6,7 +6,7 @@ the harness judges errors, so they are set tighter by the factor `margin`.
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -112,8 +112,8 @@ class Peer:
         form: str = "sparse", margin: float = 1e-3, **own: Any,
     ) -> Call:  # fmt: skip
         sparse = self.is_sparse(form)
-        qp = replace(qp, P=options.once("P", partial(stored, qp.P, sparse)))
-        layout = laid_out(qp, sparse=sparse, box=self.takes_box)
+        P = options.once("P", partial(stored, qp.P, sparse))
+        layout = laid_out(qp, P, sparse=sparse, box=self.takes_box)
         steps = options.max_iterations and min(options.max_iterations, LARGEST_COUNT)
         tighter = Options(max(options.tolerance * margin, FINEST), steps)
         own = {key: spelt_value(value) for key, value in own.items()}

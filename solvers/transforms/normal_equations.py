@@ -4,6 +4,7 @@ Forming those does part of the solving, so it is on the solver's clock. A sequen
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -24,7 +25,8 @@ def as_quadratic(method: Callable[..., Call], request: Request, *, sparse: bool)
         P = options.once("A'A", lambda: clock.charged(lambda: _gram(A) if M is A else M.T @ M))
         q = clock.charged(lambda: -matvec(A.T, f) if M is A else -(f @ M))
     if sparse:
-        P, rows = by_rows(P), rows._replace(G=by_rows(rows.G))
+        P = options.once("A'A by rows", partial(by_rows, P))
+        rows = rows._replace(G=by_rows(rows.G))
     qp = Statement.quadratic(P, q, float(f @ f) / 2, rows, definite=True)
     return method(qp, options, clock, monitor)
 

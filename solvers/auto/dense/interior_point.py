@@ -175,10 +175,8 @@ class _Path:
     def renew_working_set(self) -> None:
         """Keep the rows of largest λ / s. A row that has had to come back stays for good."""
         m, n = self.W.shape
-        if (
-            self.gap > SETTINGS.far_gap and self.active.mean() > 0.5
-        ):  # nothing tells the rows apart yet
-            return
+        if self.gap > SETTINGS.far_gap and self.active.mean() > 0.5:
+            return  # nothing tells the rows apart yet
         self.may_shrink &= self.violated_outside() < SETTINGS.outside * m
         active = np.count_nonzero(self.active)
         count = max(SETTINGS.spare * min(active, n) + 20, SETTINGS.shrink * m)
@@ -225,20 +223,13 @@ def estimate_active_set(W: Array, b: Array, g: Array, deadline: float, max_steps
         # rows hold at g, the answer is far from that point, and every step would be blocked.
         if path.all_tight and not settled and np.median(sides) < 0:
             return Estimate(path.rows, np.zeros(len(b)), steps, False)
-        while (
-            not settled
-            and steps < min(SETTINGS.steps, max_steps)
-            and time.perf_counter() < deadline
-        ):
+        most = min(SETTINGS.steps, max_steps)
+        while not settled and steps < most and time.perf_counter() < deadline:
             length, steps = path.step(), steps + 1
             short = 0 if length > SETTINGS.short_length else short + 1
             settled = length > 0 and path.settled()
-            if (
-                settled
-                or not length > 0
-                or short == SETTINGS.short_steps
-                or not np.isfinite(path.gap)
-            ):
+            stalled = not length > 0 or short == SETTINGS.short_steps
+            if settled or stalled or not np.isfinite(path.gap):
                 break
             if (y := path.conflict()) is not None:
                 return Estimate(path.rows, y, steps, False, path.system)

@@ -31,10 +31,7 @@ from ...interface import Clock, Nearest, Options, Result, Status
 from ..rational import exact_normal_equations, fits_exact_arithmetic, solve_exactly
 from .null_space import polish
 from .pool import RowPool
-from .routes import by_all_rows, by_interior_point, by_pivots, by_pool
-from .settings import Routes
-
-SETTINGS = Routes()
+from .routes import SETTINGS, by_all_rows, by_interior_point, by_pivots, by_pool
 
 _LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
 

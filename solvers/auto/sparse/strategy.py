@@ -15,13 +15,13 @@ No peer's status is believed. It only says what to try first.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ....core import QUIET, Array, by_rows, stack_rows
+from ....core import QUIET, Array, Matrix, by_rows, stack_rows
 from ....problems import Rows, Statement, two_sided_rows
 from ...certificate import (
     PROOF_LEVEL,
@@ -196,6 +196,10 @@ class _Search:
             if certified:
                 return
 
+    @cached_property
+    def _inequalities(self) -> tuple[Matrix, Array]:
+        return self.system.given.rows.inequalities()
+
     def feasibility(self, level: float = PROOF_LEVEL) -> Result | None:
         """A feasible point, as `solved`, or a Farkas vector: by the least sum of violations."""
         system, (G, lower, upper, *_) = self.system, self.system.equilibrated().rows
@@ -205,11 +209,10 @@ class _Search:
         is_slack = np.arange(elastic.shape[1]) >= n
         bounds = np.where(is_slack, 0.0, -np.inf), np.full(len(is_slack), np.inf)
         rows = two_sided_rows(elastic, lower, upper, bounds=bounds)
-        given = system.given.rows.inequalities()
         for x, y in self._linear_optima(1.0 * is_slack, rows):
             if (conflict := self._conflict(x[:n], y[:m], level)) is not None:
                 return conflict
-            point = feasible_point(*given, x[:n] * system.units[:n], ROUND_OFF)
+            point = feasible_point(*self._inequalities, x[:n] * system.units[:n], ROUND_OFF)
             if point is not None:
                 return Result(Status.SOLVED, point, None, self.steps)
         return None
@@ -217,7 +220,7 @@ class _Search:
     def _conflict(self, x: Array, y: Array, level: float) -> Result | None:
         """It must exceed the round-off of its rows at x, which breaks them least."""
         system, rows = self.system, self.system.given.rows
-        answer, (B, b) = self.answer(Status.INFEASIBLE, np.append(x, y)), rows.inequalities()
+        answer, (B, b) = self.answer(Status.INFEASIBLE, np.append(x, y)), self._inequalities
         assert answer.multipliers is not None
         if (proof := farkas_vector(B, b, answer.multipliers, level)) is None:
             return None
