@@ -18,6 +18,11 @@ def private_cache(tmp_path_factory):
     os.environ.setdefault("POSIPOLY_INTERPRET_SECONDS", "0")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def seeded_repeats():
+    os.environ.setdefault("POSIPOLY_REPEAT_SEED", "0")
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT

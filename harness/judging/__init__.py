@@ -5,4 +5,4 @@ from .ground_truth import ground_truth
 from .reference import make_reference
 from .sequence import ProblemSequence, SequenceJudge
 from .truth import NoGroundTruthError, Truth
-from .verdict import Judge, Outcome, failed_run
+from .verdict import REPEAT_SEED, Judge, Outcome, failed_run

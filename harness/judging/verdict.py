@@ -31,6 +31,7 @@ MEASURES = (
     "dual_residual",
     "duality_gap",
 )
+REPEAT_SEED = "POSIPOLY_REPEAT_SEED"  # the variable that fixes the data of the timed repeats
 Finding = tuple[str, str]  # the kind of fault and its description, or two empty strings
 
 
@@ -38,12 +39,14 @@ Finding = tuple[str, str]  # the kind of fault and its description, or two empty
 class Outcome:
     """What came of one solver on one problem. `failure` names a run that gave no usable answer.
 
-    `repeated` holds the answers of the timed repeats, in the units of the problem itself.
+    `repeated` holds the answers of the timed repeats, in the units of the problem itself. Their
+    data were drawn from `seed`.
     """
 
     result: Result
     failure: str = ""
     repeated: list[Result] = field(default_factory=list)
+    seed: int | None = None
     curve: Curve | None = None
     provenance: dict[str, Any] | None = None
     steps: list["Outcome"] = field(default_factory=list)  # of a sequence, each with these two:
@@ -113,7 +116,7 @@ class Judge:
             threshold = truth.allowed(tolerance)[0] if truth else tolerance
             finding, detail = outcome.failure, result.message
             if not outcome.failure:
-                finding, detail = self._first_finding(answers, tolerance)
+                finding, detail = self._first_finding(answers, tolerance, outcome.seed)
             row = {"problem": self.problem.name, "solver": solver, "status": str(result.status)}
             row |= {"passed": not finding, "iterations": result.iterations}
             row |= {"seconds": result.solve_seconds if outcome.failure else result.seconds}
@@ -129,7 +132,7 @@ class Judge:
         return rows
 
     def _first_finding(
-        self, answers: list[tuple[Result, dict[str, float]]], tolerance: float
+        self, answers: list[tuple[Result, dict[str, float]]], tolerance: float, seed: int | None
     ) -> Finding:
         """Every answer that was timed has to pass, but for one that merely met a pause."""
         for repeat, (result, found) in enumerate(answers):
@@ -141,7 +144,7 @@ class Judge:
             if finding and finding != "timed out":
                 return finding, (
                     f"right at first, but not on timed repeat {repeat}, whose data were "
-                    f"multiplied by a factor near 1: {detail}"
+                    f"multiplied by a factor near 1 ({REPEAT_SEED}={seed} draws it again): {detail}"
                 )
         late = sum(result.status is Status.TIME_LIMIT for result, _ in answers[1:])
         if 2 * late > len(answers) - 1:

@@ -1,5 +1,7 @@
 """Copies of a problem for workers, and for timing: equivalent to it, but not equal."""
 
+import os
+import secrets
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +9,7 @@ import numpy as np
 from ...problems import Problem, QuadraticProgram
 from ...problems.polynomial import Approximation
 from ...solvers import Result, Status, rescaled
-from ..judging import Truth
+from ..judging import REPEAT_SEED, Truth
 
 
 def portable(problem: Problem) -> Problem:
@@ -15,6 +17,19 @@ def portable(problem: Problem) -> Problem:
     return (
         problem if type(problem) in (Problem, Approximation, QuadraticProgram) else problem.plain()
     )
+
+
+def repeat_seed() -> int:
+    """The seed of one job's copies.
+
+    It is new unless the user names one, since a solver may remember its answers on disk.
+    """
+    given = os.environ.get(REPEAT_SEED)
+    if not given:
+        return secrets.randbits(32)
+    if not given.isdecimal():
+        raise ValueError(f"{REPEAT_SEED} must be a whole number, at least 0, not {given!r}")
+    return int(given)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from ...core import Array, available_cores, positive_number, usable_memory, whol
 from ...problems import Problem
 from ...solvers import Call, Hooks, Result, prepare_solve, solve
 from ..judging import Truth
+from .copies import repeat_seed
 from .solver_specs import SolverSpec
 
 
@@ -43,6 +44,7 @@ class Job:
     truth: Truth | None = None
     rescale: bool = True
     steps: Sequence[tuple[dict[str, Array], Truth | None]] = ()  # of a sequence: vectors and truth
+    seed: int = field(default_factory=repeat_seed)  # of the copies that the timed repeats get
 
     def call(self, problem: Problem, solver: Any, hooks: Hooks) -> Call:
         """One solve, prepared so that several can run with nothing in between.

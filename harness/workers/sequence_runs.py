@@ -30,7 +30,6 @@ class SequenceRuns(NamedTuple):
     countdown: Callable[[float], None]
     forget: Callable[[], bool]
     failure: Callable[[BaseException], Outcome]
-    rng: np.random.Generator
 
     @property
     def is_peer(self) -> bool:
@@ -38,6 +37,7 @@ class SequenceRuns(NamedTuple):
 
     def outcome(self) -> Outcome:
         """A step's time is its median over the repeats, so that the worst one is no accident."""
+        rng = np.random.default_rng(self.job.seed)
         first, start = self._warm(Perturbation())
         repeats, colds, enough = (
             [],
@@ -48,7 +48,7 @@ class SequenceRuns(NamedTuple):
         while quick and len(repeats) < (
             _MOST_REPEATS if time.perf_counter() < enough else _REPEATS
         ):
-            copy = Perturbation.drawn(self.job.problem, self.rng)
+            copy = Perturbation.drawn(self.job.problem, rng)
             repeats.append(self._warm(copy)[0])
             if (
                 sum(step.result.seconds for step in colds[0] if not step.failure)
@@ -82,7 +82,8 @@ class SequenceRuns(NamedTuple):
         if result.solve_seconds > self.job.limits.seconds:
             result.status = Status.TIME_LIMIT
         repeated = [run.result for run in repeats]
-        return Outcome(result, repeated=repeated, start=start, cold=_median(colds[1:] or colds))
+        cold = _median(colds[1:] or colds)
+        return Outcome(result, repeated=repeated, seed=self.job.seed, start=start, cold=cold)
 
     def _copies(self, copy: Perturbation) -> list[tuple[Problem, Hooks]]:
         """Each step shares the matrices of the first."""

@@ -101,8 +101,6 @@ class _Worker:
         self.compiler = _Compiler(alarm)
         self.solvers: dict[SolverSpec, Any] = {}
         self.state: SolverState | None = None  # of the one user's function that a worker has
-        # Not seeded: a solver may remember its answers on disk, from one command to the next.
-        self.rng = np.random.default_rng()
 
     def load(self, spec: SolverSpec) -> Traits | str:
         """What the solver takes, or else what went wrong."""
@@ -141,7 +139,7 @@ class _Worker:
             job.problem.prepare()
             if job.steps:
                 terms = self.solvers[job.spec], partial(self._countdown, grace), self._forget
-                outcome = SequenceRuns(job, *terms, _failure, self.rng).outcome()
+                outcome = SequenceRuns(job, *terms, _failure).outcome()
             else:
                 outcome = self._timed(job, grace)
         except BaseException as error:
@@ -166,7 +164,7 @@ class _Worker:
                 curve = retimed(curve, typical.curve) if curve and typical.curve else curve
         if result.seconds > job.limits.seconds:  # late is late, whoever was watching the clock
             result.status = Status.TIME_LIMIT
-        return Outcome(result, repeated=[run.result for run in repeats], curve=curve)
+        return Outcome(result, repeated=[run.result for run in repeats], seed=job.seed, curve=curve)
 
     def _first(self, job: Job, grace: float) -> tuple[_Run, bool]:
         """A run, and whether it is worth repeating. Judging can take far longer than the steps."""
@@ -187,9 +185,10 @@ class _Worker:
         The first meets whatever the solver has kept, as a user's second call would. It is judged,
         but timed only if nothing was kept.
         """
+        rng = np.random.default_rng(job.seed)
 
         def perturbed(count: int) -> list[_Run]:
-            copies = [Perturbation.drawn(job.problem, self.rng) for _ in range(count)]
+            copies = [Perturbation.drawn(job.problem, rng) for _ in range(count)]
             return self._runs(job, grace, copies)
 
         enough = time.perf_counter() + _REPEATS_FILL
