@@ -1,5 +1,6 @@
 """The settings of `auto`'s sparse half. None of them decides whether an answer is certified."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 class Effort:
     tolerance: float  # that the peer is asked for
     factorisations: int  # that refining its answer may take
+    seconds: float = math.inf  # that the peer may take on a small problem
 
 
 @dataclass(frozen=True)
@@ -15,8 +17,12 @@ class Settings:
     quick: Effort = Effort(1e-9, 15)
     # A tighter tolerance shows the active rows more surely, but a peer may stall short of it.
     thorough: Effort = Effort(1e-12, 400)
-    # HiGHS takes no tighter tolerance, and its vertex needs little refining.
-    simplex: Effort = Effort(1e-10, 50)
+    # HiGHS takes no tighter tolerance, and its vertex needs little refining. It can cycle without
+    # counting steps, so only a time limit makes sure that the next start gets its turn.
+    simplex: Effort = Effort(1e-10, 50, seconds=1.0)
+    # K's order times its entries up to which a problem is small. The seconds then grow with that
+    # product, as the simplex method's work does.
+    small_work: float = 1e6
     # Variables and rows of a linear program up to which the simplex method is the quicker start.
     simplex_up_to: int = 50_000
     # Factorisations for a warm start. If its active rows are far off, a peer is quicker.

@@ -38,7 +38,7 @@ from ...interface import Clock, Monitor, Options, Result, Status
 from ...peers import HIGHS, Peer
 from ..rational import BRIEF_WORK, solve_exactly
 from .refinement import refine
-from .settings import SETTINGS
+from .settings import SETTINGS, Effort
 from .starts import fills_in, starts
 
 _NO_OPTIMUM = (Status.INFEASIBLE, Status.UNBOUNDED)
@@ -128,15 +128,17 @@ class _Search:
         for peer, effort in starts(system, filled):
             if self.clock.late:
                 return
-            attempt = self._start(peer, effort.tolerance)
+            attempt = self._start(peer, effort)
             yield attempt
             if attempt.claim not in _NO_OPTIMUM:
                 yield from self._refined(attempt.z, effort.factorisations, filled, peer is HIGHS)
 
-    def _start(self, peer: Peer, tolerance: float) -> _Attempt:
+    def _start(self, peer: Peer, effort: Effort) -> _Attempt:
         statement, limit = self.system.equilibrated(), self.options.max_iterations
-        options = Options(tolerance, limit and max(limit - self.steps, 1))
-        clock = Clock(self.clock.seconds_left).start()  # so that the peer's set-up is not ours
+        options = Options(effort.tolerance, limit and max(limit - self.steps, 1))
+        work = self.system.K.shape[0] * self.system.K.nnz / SETTINGS.small_work
+        seconds = min(effort.seconds * max(work, 1.0), self.clock.seconds_left)
+        clock = Clock(seconds).start()  # so that the peer's set-up is not ours
         with QUIET:
             call = peer.prepare(statement, options, clock, Monitor(), margin=1)
             found = call.result()
