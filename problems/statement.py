@@ -35,12 +35,6 @@ class Rows(NamedTuple):
         multipliers[self.upper_rows] = np.where(self.lower_rows < 0, y, np.maximum(y, 0.0))
         return multipliers[:-1] + 0.0
 
-    def of_each_side(self, values: Array) -> Array:
-        """From a value for each row of G to one for each row of B."""
-        result = np.zeros(self.size + 1)  # the last takes what belongs to no row
-        result[self.lower_rows] = result[self.upper_rows] = values
-        return result[:-1]
-
     def uncrossed(self) -> "Rows":
         """Sides that cross by round-off meet, and a row whose sides cross by more becomes two.
 

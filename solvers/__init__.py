@@ -1,6 +1,6 @@
 """Solvers for constrained least squares and convex QPs, behind one function."""
 
-from .auto import BRIEF_WORK, exact_normal_equations, fits_exact_arithmetic, solve_exactly
+from .auto import exact_normal_equations, fits_exact_arithmetic, solve_exactly
 from .certificate import KKTSystem, relative_correction
 from .confinement_warning import ConfinementWarning, warn_if_changed
 from .interface import (

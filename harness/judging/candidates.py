@@ -22,7 +22,7 @@ from ...solvers import (
     solve_factored,
 )
 from .residuals import Exact
-from .settings import BOX_SECONDS, ROUND_OFF, SECONDS, SMALLEST_SHARE
+from .settings import BOX_SECONDS, EXACT_WORK, ROUND_OFF, SECONDS, SMALLEST_SHARE
 from .views import View
 
 _TOLERANCE = ROUND_OFF / SMALLEST_SHARE  # so that round-off in an objective's terms is within it
@@ -89,14 +89,14 @@ class ExactAnswer(NamedTuple):
     ray: Exact
 
 
-def exact_answer(statement: Statement, work: float) -> ExactAnswer | None:
+def exact_answer(statement: Statement) -> ExactAnswer | None:
     """None if the problem is too large for exact arithmetic."""
     if not fits_exact_arithmetic(len(statement.q), statement.rows.size):
         return None
     P, q = statement.P, statement.q
     if len(statement.f):
         P, q = exact_normal_equations(statement.A, statement.f, P.diagonal().max())
-    found = solve_exactly(P, q, *statement.rows.inequalities(), Clock(SECONDS).start(), work)
+    found = solve_exactly(P, q, *statement.rows.inequalities(), Clock(SECONDS).start(), EXACT_WORK)
     if found is None:
         return None
     return ExactAnswer(found.status, *map(Exact.near, (found.x, found.multipliers, found.ray)))

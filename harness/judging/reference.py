@@ -9,13 +9,13 @@ import numpy as np
 from ...core import Array, norm
 from ...problems import Problem, Statement
 from ...problems.canonical import FactoredProblem
-from ...solvers import BRIEF_WORK, Status
+from ...solvers import Status
 from . import backward_error
 from .backward_error import kkt_errors, largest, misses, of_optimum, ratio
 from .candidates import Candidate, candidates, exact_answer
 from .refinement import SparseCorrector, refined_optimum, refined_proof
 from .residuals import Evaluator, Exact
-from .settings import EXACT_WORK, REFINED, ROUND_OFF, SMALLEST_SHARE
+from .settings import REFINED, ROUND_OFF, SMALLEST_SHARE
 from .sizes import sizes_at
 from .truth import Truth
 from .views import View, view_of
@@ -30,8 +30,8 @@ def make_reference(problem: Problem, view: View | None = None) -> Truth | None:
     with np.errstate(all="ignore"):
         for candidate in candidates(prover.view):
             if (truth := prover.proved(candidate)) is not None:
-                return prover.sharpened(truth)
-        return prover.by_exact_arithmetic(EXACT_WORK)
+                return truth
+        return prover.by_exact_arithmetic()
 
 
 class _Prover:
@@ -50,25 +50,8 @@ class _Prover:
             return self._refined_farkas_vector(source, multipliers)
         return self._refined_optimum(source, x, self.rows.signed(multipliers))
 
-    def sharpened(self, truth: Truth) -> Truth:
-        """Where refinement has stalled, exact arithmetic may still give the optimum's digits.
-
-        Its answer is not taken if it hangs on the round-off in the data, as where that has closed
-        a ray. The terms of its Lagrangian are then as many times too large.
-        """
-        full_rank = not (self.view.reduced or self.view.in_rounds)
-        stalled = truth.has_optimum and truth.residual > REFINED and truth.coefficients.any()
-        exact = self.by_exact_arithmetic(BRIEF_WORK) if stalled and full_rank else None
-        if exact is None or not exact.has_optimum or exact.residual > truth.residual:
-            return truth
-        return exact if ROUND_OFF * self._terms(exact) <= self._terms(truth) else truth
-
-    def _terms(self, truth: Truth) -> float:
-        x, y = truth.coefficients, self.rows.signed(truth.multipliers)
-        return float(np.abs(x) @ self.statement.gradient_terms(x, y))
-
-    def by_exact_arithmetic(self, work: float) -> Truth | None:
-        source, found = "exact arithmetic", exact_answer(self.statement, work)
+    def by_exact_arithmetic(self) -> Truth | None:
+        source, found = "exact arithmetic", exact_answer(self.statement)
         if found is None:
             return None
         if found.status is Status.INFEASIBLE:
@@ -120,6 +103,8 @@ class _Prover:
     ) -> Truth | None:
         w, value = x.rounded, self.view.sense * self.evaluator.lagrangian(x, y)
         c, scales = self.view.lift(w), self.view.scales(w, y.rounded)
+        if distance > ROUND_OFF:  # data that had to move further have moved the optimum further
+            scales = scales._replace(resolution=scales.resolution * distance / ROUND_OFF)
         if self.view.reduced:
             mismatch = self._mismatch(self.view.form, w, c)
             if not mismatch <= ROUND_OFF / SMALLEST_SHARE * self.view.form.condition:

@@ -6,4 +6,4 @@ from .kkt_system import KKTSystem
 from .optimum import OptimalityTest
 from .proofs import farkas_vector, feasible_point, ray, relative_correction, without_noise
 from .settings import ENTRYWISE, PROOF_LEVEL, ROUND_OFF, SMALLEST_SHARE
-from .sparse import SparseTest, only_just_certified, rests_on_cancellation, row_sizes
+from .sparse import SparseTest, only_just_certified, rests_on_cancellation

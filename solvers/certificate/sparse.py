@@ -41,12 +41,6 @@ def _sizes(system: KKTSystem, z: Array) -> Array:
     return sizes
 
 
-def row_sizes(system: KKTSystem, x: Array) -> Array:
-    """The size that each row is measured against at x, all in the statement's own units."""
-    of_x, of_y = np.split(system.units, [system.n])
-    return _sizes(system, np.append(x / of_x, 0 * of_y))[system.n :] * system.unit**2 / of_y
-
-
 def _residuals(system: KKTSystem, z: Array) -> Array:
     """The gradient, and then each row's violation or its distance from the side that y presses."""
     n, y = system.n, z[system.n :]
@@ -154,19 +148,16 @@ class SparseTest(OptimalityTest[_Residuals]):
 
 
 def rests_on_cancellation(system: KKTSystem, z: Array) -> bool:
-    """Whether x is far larger than the rows' sides, or the gradient's terms than their sum.
+    """Whether the gradient's terms are far larger than q and Px.
 
     Round-off in the data can then have closed a ray, or have opened a way round a conflict. It can
     also where a single entry of q is lost in the round-off of its sum.
     """
-    n, sides = system.n, np.abs(np.append(system.lower, system.upper))
-    x = np.append(z[:n], np.zeros(len(z) - n))
-    widest = sides[np.isfinite(sides)].max(initial=0.0)
+    n = system.n
     gradient = max(np.abs(system.q).max(), np.abs(_times_P(system, z[:n])).max())
-    far = 0 < SUSPECT * widest < (system.sizes @ np.abs(x))[n:].max(initial=0.0)
     terms = (system.sizes @ np.abs(z))[:n]
     lost = (system.q != 0) & (np.abs(system.q) < ROUND_OFF * terms)
-    return bool(far or lost.any() or 0 < SUSPECT * gradient < terms.max())
+    return bool(lost.any() or 0 < SUSPECT * gradient < terms.max())
 
 
 def only_just_certified(system: KKTSystem, z: Array) -> bool:

@@ -1,6 +1,10 @@
+import numpy as np
 import pytest
 
 from benchmarks.stress import planted, unplanted
+from benchmarks.stress.models import drawn
+from posipoly.problems import QuadraticProgram
+from posipoly.solvers import solve
 
 
 def test_no_status_is_wrong():
@@ -12,7 +16,9 @@ def test_no_status_is_wrong():
     assert {planted.program_outcome(seed)[1] for seed in range(150)} == {"right"}
 
 
-@pytest.mark.parametrize("seed", [4484, 6586, 38610, 40412, 47190, 52732, 55144, 75652, 81938])
+@pytest.mark.parametrize(
+    "seed", [4484, 5008, 6586, 38610, 40412, 47190, 52732, 55144, 75652, 81938]
+)
 def test_round_off_neither_closes_a_ray_nor_opens_a_way_round_a_conflict(seed):
     """Each has a KKT point to round-off, with x or the multipliers far larger than the data."""
     assert planted.program_outcome(seed)[1] == "right"
@@ -39,10 +45,25 @@ def test_projected_rows_give_way_by_their_round_off(seed):
     assert planted.outcome(seed)[1] == "right"
 
 
-@pytest.mark.parametrize("seed", [1000213, 1001071, 1000286, 1001188])
+@pytest.mark.parametrize("seed", [3191, 1000213, 1001071, 1000286, 1001188])
 def test_an_answer_that_passes_only_beside_larger_parts_gets_a_second_look(seed):
     assert unplanted.outcome(seed)[1:] == ("right",)
 
 
 def test_models_without_a_planted_answer_agree_with_exact_arithmetic():
     assert {unplanted.outcome(seed)[1:] for seed in range(120)} == {("right",)}
+
+
+def test_a_start_that_cycles_gives_way_to_the_next():
+    """HiGHS 1.16.1 never returns on these nearly parallel rows, and counts only two steps."""
+    assert solve(drawn(29808)[1], time_limit=30).status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", [78, 4489, 6261, 15919])
+def test_a_faint_ray_is_found_where_exact_arithmetic_is_not_asked(seed):
+    """Fifty idle variables make each model too large for that."""
+    small = drawn(seed)[1]
+    assert unplanted.Exact.of(small).answer().status == "unbounded"
+    P = np.pad(small.P, (0, 50)) + np.diag(np.arange(len(small.q) + 50) >= len(small.q))
+    padded = np.pad(small.q, (0, 50)), np.pad(small.B, ((0, 0), (0, 50))), small.b
+    assert solve(QuadraticProgram(P, *padded)).status == "unbounded"

@@ -8,7 +8,7 @@ No peer's status is believed. It only says what to try first.
 3. If there seems to be no optimum, a linear program for the least violation gives a Farkas vector
    or a feasible point, and another gives a ray.
 4. Round-off in singular data can close a ray, or open a way round a conflict. So step 3 is also
-   tried on a certified optimum that is far larger than the data, and its answer goes first.
+   tried on a certified optimum whose gradient rests on cancellation, and its answer goes first.
 5. Where no optimum can be certified, a proof need only be as exact as an optimum would have been.
 6. Failing all that, a small problem is solved in exact arithmetic.
 """
@@ -32,7 +32,6 @@ from ...certificate import (
     only_just_certified,
     ray,
     rests_on_cancellation,
-    row_sizes,
 )
 from ...interface import Clock, Monitor, Options, Result, Status
 from ...peers import HIGHS, Peer
@@ -174,16 +173,7 @@ class _Search:
             return found
         if exact is None:
             return answer
-        if exact.status is Status.SOLVED and ROUND_OFF * self._terms(exact) > self._terms(answer):
-            return answer  # the exact one hangs on the round-off in the data
         return replace(exact, iterations=self.steps + (exact.iterations or 0))
-
-    def _terms(self, result: Result) -> float:
-        """The sum of the sizes of the Lagrangian's terms at this answer."""
-        assert result.multipliers is not None
-        system = self.system
-        z = np.abs(np.append(*system.held(result.coefficients, result.multipliers)))
-        return float(z @ (system.sizes @ z) + np.abs(system.q) @ z[: system.n])
 
     def _linear_optima(self, cost: Array, rows: Rows) -> Iterator[tuple[Array, Array]]:
         """Ever better x and y of a linear program. The caller certifies what it needs of them."""
@@ -212,24 +202,14 @@ class _Search:
         bounds = np.where(is_slack, 0.0, -np.inf), np.full(len(is_slack), np.inf)
         rows = two_sided_rows(elastic, lower, upper, bounds=bounds)
         for x, y in self._linear_optima(1.0 * is_slack, rows):
-            if (conflict := self._conflict(x[:n], y[:m], level)) is not None:
-                return conflict
+            found = self.answer(Status.INFEASIBLE, np.append(np.full(n, np.nan), y[:m]))
+            assert found.multipliers is not None
+            if (proof := farkas_vector(*self._inequalities, found.multipliers, level)) is not None:
+                return replace(found, multipliers=proof)
             point = feasible_point(*self._inequalities, x[:n] * system.units[:n], ROUND_OFF)
             if point is not None:
                 return Result(Status.SOLVED, point, None, self.steps)
         return None
-
-    def _conflict(self, x: Array, y: Array, level: float) -> Result | None:
-        """It must exceed the round-off of its rows at x, which breaks them least."""
-        system, rows = self.system, self.system.given.rows
-        answer, (B, b) = self.answer(Status.INFEASIBLE, np.append(x, y)), self._inequalities
-        assert answer.multipliers is not None
-        if (proof := farkas_vector(B, b, answer.multipliers, level)) is None:
-            return None
-        sizes = rows.of_each_side(row_sizes(system, answer.coefficients))
-        if not proof @ b > PROOF_LEVEL * (proof @ sizes):
-            return None
-        return replace(answer, coefficients=x * np.nan, multipliers=proof)
 
     def without_optimum(self, level: float = PROOF_LEVEL) -> Result | None:
         """A problem is unbounded only if it is feasible, so that is settled first."""

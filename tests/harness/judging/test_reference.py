@@ -6,7 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy import sparse
 
+from benchmarks.stress import planted
 from posipoly.harness import ground_truth
 from posipoly.harness.judging import Judge, Outcome, make_reference, reference
 from posipoly.problems import Problem, QuadraticProgram, get_problem, read_problem
@@ -94,6 +96,37 @@ def test_rows_that_conflict_by_round_off_say_how_far_they_moved():
     assert float(truth.objective) == pytest.approx(0.3, rel=1e-15)
     assert ground_truth(problem(0.4)).distance == 0
     assert not ground_truth(problem(0.3 - 1e-11)).feasible
+
+
+@pytest.mark.parametrize("seed", [51, 843, 906, 1398, 1971, 2010])
+def test_a_reference_does_not_hang_on_the_round_off_of_rows_that_pin_a_point(seed):
+    """The exact optimum of these doubles is 1e-4 to 1e-2 from the planted one."""
+    case = planted.case(seed)
+    assert passes(case.problem, Result(Status.SOLVED, case.optimum, None, 0))
+
+
+@pytest.mark.parametrize("seed", [82, 304, 649, 2326])
+def test_the_threshold_grows_with_the_distance_that_rows_gave_way(seed):
+    case = planted.case(seed)
+    assert ground_truth(case.problem).distance > 1e-10
+    assert passes(case.problem, Result(Status.SOLVED, case.optimum, None, 0))
+    assert ground_truth(case.problem).allowed(1e-9)[0] < 1e-5
+
+
+def test_a_fit_that_is_only_round_off_counts_as_zero():
+    identity = sparse.eye_array(600)
+    A, f = sparse.vstack([identity, identity]), np.repeat([0.1 + 0.2, -0.3], 600)
+    assert passes(Problem(A, f, bounds=(-1, 1)), Result(Status.SOLVED, np.zeros(600), None, 0))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_faint_conflict_that_is_too_large_for_exact_arithmetic(seed):
+    rng, curvatures = np.random.default_rng(seed), np.minimum(np.arange(100.0), 1)
+    gap, B, x = 10 ** rng.uniform(-13, -9.5), rng.normal(size=(200, 100)), rng.normal(size=100)
+    b = B @ x - (np.arange(200) >= 20)
+    against = -B[:20].sum(axis=0), -b[:20].sum() + gap * np.abs(B[:20]).sum()
+    rows = np.vstack([B, against[0]]), np.append(b, against[1])
+    assert not ground_truth(QuadraticProgram(np.diag(curvatures), -curvatures * x, *rows)).feasible
 
 
 def test_a_large_dense_problem_says_where_it_stopped():

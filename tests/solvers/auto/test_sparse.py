@@ -188,3 +188,20 @@ def test_netlibs_linear_programs(outside_data):
 def test_a_fixed_restart_needs_no_rows():
     result = solve(QuadraticProgram(2 * sparse.eye_array(300), np.ones(300)), "r-fista-fixed")
     assert result.coefficients == pytest.approx(np.full(300, -0.5))
+
+
+def test_crossed_sides_are_a_conflict_at_any_size():
+    problem = QuadraticProgram(None, np.ones(300), np.ones((1, 300)), 2, 1, bounds=(0, 1))
+    assert solve(problem).status == "infeasible"
+
+
+@pytest.mark.parametrize("n", [3, 300])
+def test_a_side_of_round_off_stands_for_zero(n):
+    G = np.zeros((3, n))
+    G[:, 0] = G[2, 1:3] = 1
+    problem = QuadraticProgram(
+        None, np.eye(n)[2], G, [1e-16, None, 1], [None, 0, 1], bounds=(-5, 5)
+    )
+    result = solve(problem)
+    assert result.status == "solved"
+    assert result.coefficients[:3] == pytest.approx([0, 5, -4], abs=1e-12)

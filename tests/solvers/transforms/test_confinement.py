@@ -113,3 +113,38 @@ def test_solver_and_truth_name_a_zero_row_that_cannot_be_met():
     assert (result.status, truth.feasible) == ("infeasible", False)
     assert "row 1 of B is zero" in result.message
     assert truth.source == "row 1 is zero"
+
+
+def test_rows_outside_the_row_space_may_have_sides_of_round_off():
+    rng = np.random.default_rng(0)
+    Q = np.linalg.qr(rng.normal(size=(5, 5)))[0]
+    A, c, B = rng.normal(size=(6, 3)) @ Q[:3], rng.normal(size=3) @ Q[:3], np.array([Q[3], -Q[3]])
+    result = solve(Problem(A, A @ c, B, B @ c, confine=True))
+    assert result.status == "solved"
+    assert result.coefficients == pytest.approx(c)
+
+
+def test_a_row_that_is_lost_in_the_blur_of_the_row_space_is_not_called_met():
+    rng = np.random.default_rng(0)
+    U, Q = (np.linalg.qr(rng.normal(size=shape))[0] for shape in ((5, 3), (4, 4)))
+    A = U * [1, 1e-3, 1e-7] @ Q[:3]
+    result = solve(Problem(A, A @ Q[0], [Q[3]], [1e-7], confine=True))
+    assert (result.status, "row 0 of B cannot be met" in result.message) == ("failed", True)
+
+
+def test_a_row_that_barely_reaches_the_row_space_is_not_called_a_conflict():
+    """c = (1e20, 1, 0) lies in the row space, and meets the row."""
+    problem = Problem([[1, 1e-20, 0]], [0], [[0, 1, 0]], [1], confine=True)
+    assert solve(problem).status != "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_units_of_the_columns_do_not_change_the_fit(seed):
+    rng, units = np.random.default_rng(seed), 10.0 ** np.array([-8, -4, 0, 4, 8])
+    A = rng.normal(size=(6, 3)) @ rng.normal(size=(3, 5))
+    c, B, f = rng.normal(size=5), rng.normal(size=(7, 5)), rng.normal(size=6)
+    b = B @ c - rng.random(7)
+    plain = ground_truth(Problem(A, f, B, b, confine=False)).coefficients
+    result = solve(Problem(A * units, f, B * units, b, confine=False))
+    assert result.status == "solved"
+    assert np.linalg.norm(A @ (units * result.coefficients - plain)) < 1e-9 * np.linalg.norm(f)
