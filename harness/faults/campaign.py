@@ -9,9 +9,10 @@ import numpy as np
 
 from ...solvers import Status
 from . import scaled, whole
+from .case import Case
 from .model import Model
 from .structures import Structure, cure_of, cures
-from .trial import Case, Failure, Trial
+from .trial import Failure, Trial
 
 FAMILIES = ("all", "whole", "scaled")
 _WHOLE_FIRST = 500  # models, after which every other one is badly scaled

@@ -30,7 +30,7 @@ class ExactAnswer(NamedTuple):
     objective: Fraction | None
 
     def truth(self) -> Truth:
-        """It has no allowance for ill-conditioning, so it serves to find suspects."""
+        """It has no allowance for ill-conditioning, which `Case` adds where it matters."""
         x = self.x.astype(float)
         return Truth(
             feasible=self.status is not Status.INFEASIBLE,
@@ -120,6 +120,9 @@ def keeps_its_status(model: Model, status: Status) -> bool:
             if changed.is_the_same(model):
                 continue
             answer = exact_answer(changed)
+            if answer is None and status is not Status.UNBOUNDED:
+                # P may now be indefinite. But these two statuses hold for every P if they do for 0.
+                answer = exact_answer(changed._replace(P=0 * changed.P))
             if answer is None or answer.status is not status:
                 return False
     return True

@@ -60,6 +60,12 @@ class Model(NamedTuple):
     def is_least_squares(self) -> bool:
         return len(self.f) > 0
 
+    def quadratic(self) -> tuple[Array, Array]:
+        """P and q of its objective, also if that is least squares."""
+        if self.is_least_squares:
+            return self.A.T @ self.A, -self.f @ self.A
+        return self.P, self.q
+
     def inequalities(self) -> tuple[Array, Array]:
         """B and b, with the lower sides first, as a QP has them."""
         below = np.isfinite(self.lower)

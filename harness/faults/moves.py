@@ -13,8 +13,8 @@ import numpy as np
 import scipy.linalg
 
 from ...core import Array
+from .case import Case
 from .model import INF, Model
-from .trial import Case
 
 
 class Move(NamedTuple):

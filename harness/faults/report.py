@@ -229,7 +229,7 @@ def _answer(failure: Failure) -> list[str]:
             f"y = {_vector(case.model.by_row(answer.multipliers))}",
             f"objective = {_fraction(answer.objective)}",
         ]
-    doubt = "" if case.is_well_posed else " Its status hangs on the last digits of its data."
+    doubt = "" if case.is_well_posed else " Its status may hang on the last digits of its data."
     return [f"{claim} Exact arithmetic has confirmed that.{doubt}", _fenced("\n".join(lines))]
 
 
@@ -240,7 +240,10 @@ def _said(failure: Failure) -> Iterator[str]:
     if result.status is Status.SOLVED:
         yield f"x = {_vector(result.coefficients, _number)}"
     if result.multipliers is not None and failure.sort == "wrong":
-        yield f"y = {_vector(failure.case.model.by_row(result.multipliers), _number)}"
+        y = failure.case.model.by_row(result.multipliers)
+        if result._stray is not None:  # on the rows that have no side
+            y = y + result._stray[: len(y)]
+        yield f"y = {_vector(y, _number)}"
     if result.ray is not None:
         yield f"d = {_vector(result.ray, _number)}"
     yield failure.detail

@@ -151,7 +151,7 @@ class ProofChecker:
             size=norm(x) or sizes.extent,
             scale=sizes.fit if len(self.statement.f) else sizes.objective,
             # Data that had to move further than round-off have moved the optimum further too.
-            resolution=self._resolution(sizes, y) * max(distance / ROUND_OFF, 1.0),
+            resolution=self.resolution(sizes, y) * max(distance / ROUND_OFF, 1.0),
             objective=_DIGITS.divide(value.numerator, value.denominator),
             distance=max(distance, of_space),
             violation=largest(sizes.violations(self.problem.slack(c), x)),
@@ -233,9 +233,11 @@ class ProofChecker:
             A = np.vstack([A, math.sqrt(self.problem.ridge) * np.eye(A.shape[1])])
         return resolution.conditioning(A)
 
-    def _resolution(self, sizes: Sizes, y: Array) -> float:
+    def resolution(self, sizes: Sizes, y: Array) -> float:
+        """The error that round-off may leave at an optimum with the signed multipliers y."""
         if isinstance(self.problem, QuadraticProgram):
             return resolution.of_qp(sizes, y)
+        of_rows = resolution.of_active_rows(sizes, y)
         if self._conditioning is None:
-            return resolution.FINEST
-        return resolution.of_dense_least_squares(sizes, y, self._conditioning)
+            return max(resolution.FINEST, of_rows)
+        return max(resolution.of_dense_least_squares(sizes, y, self._conditioning), of_rows)

@@ -66,6 +66,22 @@ def of_qp(sizes: Sizes, y: Array) -> float:
 
 
 @np.errstate(all="ignore")
+def of_active_rows(sizes: Sizes, y: Array) -> float:
+    """The least by which their round-off moves the fit of least squares.
+
+    It moves the objective as it does a QP's, and the objective moves by at most the length of the
+    residual times the move of the fit. That matters where nearly opposite rows press on each other.
+    """
+    statement = sizes.statement
+    x = sizes.x
+    residual = np.append(statement.A @ x - statement.f, np.sqrt(statement.P.diagonal()) * x)
+    if not residual.any():
+        return 0.0
+    of_rows = norm(y / norm(residual) * statement.row_terms(x))
+    return 16 * EPS * float(ratio(of_rows, sizes.fit))
+
+
+@np.errstate(all="ignore")
 def of_dense_least_squares(sizes: Sizes, y: Array, factors: Conditioning) -> float:
     """Round-off moves the fit by a share of |f| that grows with A's condition number."""
     size = norm(sizes.statement.f)

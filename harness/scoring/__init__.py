@@ -6,6 +6,6 @@ telling whether an answer only has too few digits.
 
 from .curves import Curve, StoppingRule, retimed
 from .outcome import REPEAT_SEED, Outcome, Repeat, failed_run
-from .remarks import remark_on_scale
+from .remarks import remark_on_scale, with_its_doubt
 from .scorer import Scorer
 from .sequence import ProblemSequence, SequenceScorer

@@ -8,7 +8,7 @@ import numpy as np
 from ...core import Array, norm
 from ...problems import FileResult, QuadraticProgram, Result, Status
 from ...solvers import solve
-from ..judging import SHARE, Finding, Judge
+from ..judging import SHARE, Finding, Judge, Truth
 from ..references import View
 
 _BOX_SECONDS = 10.0  # to look for an optimum that prints as a failed answer does
@@ -18,13 +18,10 @@ def of_a_file(
     result: FileResult, finding: Finding, judge: Judge, view: View, tolerance: float
 ) -> Finding:
     """The finding on an answer that was read from a file, in the light of how it was written."""
+    if finding.kind in ("timed out", "gave up"):
+        return Finding(finding.kind, finding.detail + result.printed)
+    finding = with_its_doubt(result, finding, judge.truth)
     kind, detail = finding
-    if kind in ("timed out", "gave up"):
-        return Finding(kind, detail + result.printed)
-    truth = judge.truth
-    if kind == "wrongly unbounded" and result.may_be_infeasible and truth and not truth.feasible:
-        text = "gave up: it says only that there is no optimum; the problem is infeasible"
-        return Finding("gave up", text)
     rounding = result.rounding
     if kind not in ("infeasible", "not optimal") or rounding is None or view.subspace is not None:
         return finding
@@ -37,6 +34,15 @@ def of_a_file(
                 "printed with too few digits: an answer that rounds to these numbers passes, "
                 f"but as printed it is {detail}",
             )
+    return finding
+
+
+def with_its_doubt(result: Result, finding: Finding, truth: Truth | None) -> Finding:
+    """A file that says only "dual infeasible" makes no false claim on an infeasible problem."""
+    has_doubt = isinstance(result, FileResult) and result.may_be_infeasible
+    if has_doubt and finding.kind == "wrongly unbounded" and truth and not truth.feasible:
+        text = "gave up: it says only that there is no optimum; the problem is infeasible"
+        return Finding("gave up", text)
     return finding
 
 
