@@ -27,6 +27,13 @@ class FileRows(NamedTuple):
         return B, np.concatenate([self.lower[below], -self.upper[above]])
 
 
+def matrix_of(entries: dict[tuple[int, int], float], rows: int, columns: int) -> Matrix:
+    from scipy.sparse import csr_array
+
+    places = np.array(list(entries), np.intp).reshape(-1, 2).T
+    return csr_array((np.fromiter(entries.values(), float), places), shape=(rows, columns))
+
+
 def rows_and_bounds(
     G: Matrix, lower: Array, upper: Array, labels: Labels, notes: list[str]
 ) -> FileRows:

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..notes import LineError
+
 QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION")
 _TITLED = ("NAME", "OBJSENSE", "OBJNAME", "QSECTION")  # their headings may carry a value
 _SECTIONS = {*_TITLED, *QUADRATIC, "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
@@ -20,17 +22,10 @@ _UNSUPPORTED = {
     "USERCUTS": "cuts",
 }
 _NUMBER = re.compile(r"[+-]?((\d++\.?+\d*+|\.\d++)([ed][+-]?\d++)?|inf|infinity)", re.I | re.A)
+_SENSE = re.compile(r"\*\s*SENSE\s*:\s*((?:min|max)(?:imi[sz]e)?)", re.I)
 _FILLED = re.compile(r"\S.*")
 # Names are in columns 5-12, 15-22 and 40-47. A number may spill into the blanks after its field.
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{14}) (.{8})  (.*)")
-
-
-class LineError(ValueError):
-    """A fault in one line of a file."""
-
-    def __init__(self, line: int, fault: str) -> None:
-        super().__init__(f"line {line}: {fault}")
-        self.line = line
 
 
 class Line(NamedTuple):
@@ -64,6 +59,16 @@ def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
 
 def has_end(text: str) -> bool:
     return any(line.strip().upper() == "ENDATA" for _, line in _filled_lines(text))
+
+
+def remarked_sense(text: str) -> Line | None:
+    """A comment such as *SENSE:Maximize above the first heading, as if it were OBJSENSE."""
+    for number, line in _filled_lines(text):
+        if found := _SENSE.fullmatch(line.strip()):
+            return Line(number, "OBJSENSE", [found[1]], False)
+        if not line.lstrip().startswith("*"):
+            break
+    return None
 
 
 def mps_lines(text: str, fixed: bool) -> Iterator[Line]:

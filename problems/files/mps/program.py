@@ -12,9 +12,9 @@ from ....core import Matrix, decode
 from ...constraints import INFINITE
 from ...labels import Labels
 from ...quadratic import QuadraticProgram
-from ..constraints import rows_and_bounds
-from ..notes import listed
-from .lines import LineError, has_end
+from ..constraints import matrix_of, rows_and_bounds
+from ..notes import LineError, listed
+from .lines import Line, has_end
 from .sections import MAXIMISES, NumberOnLine, Sections
 
 
@@ -51,11 +51,11 @@ def _problem(file: Sections) -> QuadraticProgram:
             entries[places[row], file.columns[column]] = entry.value
     lower, upper = np.array([*(_row_sides(file, row) for row in places), *_column_bounds(file)]).T
     labels = Labels(list(file.columns), list(places))
-    rows = rows_and_bounds(_matrix(entries, m, n), lower, upper, labels, file.notes)
+    rows = rows_and_bounds(matrix_of(entries, m, n), lower, upper, labels, file.notes)
     constant = file.sides["RHS"].get(objective, NumberOnLine(0.0, 0))
     if math.isinf(constant.value):
         raise LineError(constant.line, "the objective's constant is infinite")
-    sense = file.settings.get("OBJSENSE")
+    sense = _sense(file)
     maximise = sense is not None and MAXIMISES[sense.fields[0].upper()]
     try:
         problem = QuadraticProgram(P, q, *rows, r=0.0 - constant.value, maximise=maximise)
@@ -65,11 +65,22 @@ def _problem(file: Sections) -> QuadraticProgram:
     return problem
 
 
-def _matrix(entries: dict[tuple[int, int], float], rows: int, columns: int) -> Matrix:
-    from scipy.sparse import csr_array
-
-    places = np.array(list(entries), np.intp).reshape(-1, 2).T
-    return csr_array((np.fromiter(entries.values(), float), places), shape=(rows, columns))
+def _sense(file: Sections) -> Line | None:
+    """The line that says whether to maximise. PuLP says so only in a comment."""
+    stated = file.settings.get("OBJSENSE")
+    remarked = file.remarked_sense
+    if remarked is None:
+        return stated
+    if stated is None:
+        if MAXIMISES[remarked.fields[0].upper()]:
+            file.notes.append(
+                f"line {remarked.number}: it is maximised, as PuLP's comment *SENSE says; "
+                "other readers skip that comment, and minimise"
+            )
+        return remarked
+    if MAXIMISES[stated.fields[0].upper()] != MAXIMISES[remarked.fields[0].upper()]:
+        raise stated.error(f"OBJSENSE contradicts the comment *SENSE on line {remarked.number}")
+    return stated
 
 
 def _objective_row(file: Sections) -> str:
@@ -90,7 +101,7 @@ def _hessian(file: Sections, objective: str) -> Matrix:
     """QUADOBJ lists one triangle of P and QMATRIX both. Programs write QSECTION either way."""
     n, P = len(file.columns), {}
     if not file.quadratic:
-        return _matrix(P, n, n)
+        return matrix_of(P, n, n)
     heading = file.settings["quadratic"]
     if heading.fields not in ([], [objective]):
         row = heading.fields[0]
@@ -115,7 +126,7 @@ def _hessian(file: Sections, objective: str) -> Matrix:
             )
         i, j = file.columns[a], file.columns[b]
         P[i, j] = P[j, i] = entry.value
-    return _matrix(P, n, n)
+    return matrix_of(P, n, n)
 
 
 def _row_sides(file: Sections, row: str) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...constraints import INFINITE
 from ..notes import listed
-from .lines import QUADRATIC, Line, mps_lines
+from .lines import QUADRATIC, Line, mps_lines, remarked_sense
 
 MAXIMISES = {"MIN": False, "MINIMIZE": False, "MINIMISE": False}
 MAXIMISES |= {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
@@ -33,6 +33,7 @@ class Sections:
     def __init__(self, text: str, fixed: bool) -> None:
         self.notes: list[str] = []
         self.settings: dict[str, Line] = {}  # OBJSENSE, OBJNAME and the quadratic heading
+        self.remarked_sense = remarked_sense(text)
         self.announced: list[Line] = []  # headings whose value is due on the next line
         self.rows: dict[str, str] = {}  # their types: N, E, L or G
         self.columns: dict[str, int] = {}

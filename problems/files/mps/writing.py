@@ -12,7 +12,9 @@ from ....core import Array, by_rows, write_text
 from ...labels import Labels
 from ...statement import Statement
 
-_PLAIN = re.compile(r"(?![*$'])[!-~]{1,100}")
+_PLAIN = re.compile(r"(?![*$']|[-+]$)[!-~]{1,100}")  # Clp joins a lone sign to the next field
+# HiGHS takes a line that starts with one of these for a heading, wherever it stands.
+_HEADINGS = {"NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION"}
 
 
 class Places(NamedTuple):
@@ -33,7 +35,7 @@ class _Row(NamedTuple):
 
 def is_plain(labels: Labels) -> bool:
     """Whether every reader takes these names, which must not hold a space or open a comment."""
-    return all(
+    return _HEADINGS.isdisjoint(map(str.upper, labels.variables)) and all(
         len(set(names)) == len(names) and all(_PLAIN.fullmatch(name) for name in names)
         for names in labels
     )
@@ -57,7 +59,7 @@ def write_qps(qp: Statement, path: str | os.PathLike[str], labels: Labels | None
         for k, row in enumerate(_as_rows(float(lower[i]), float(upper[i])))
     ]
     places = Places(np.array([row.place for row in rows], np.intp), bounds, variables)
-    lines = _lines(qp, rows, places, _unused("objective", taken, True))
+    lines = _lines(qp, rows, places)
     write_text(path, "\n".join(lines) + "\n")
     return places
 
@@ -81,10 +83,17 @@ def _as_rows(lower: float, upper: float) -> list[tuple[str, float, float]]:
     return [(kind, side, 0.0) for kind, side in (("G", lower), ("L", upper)) if math.isfinite(side)]
 
 
-def _lines(qp: Statement, rows: list[_Row], places: Places, objective: str) -> Iterator[str]:
+def _lines(qp: Statement, rows: list[_Row], places: Places) -> Iterator[str]:
     from scipy.sparse import tril
 
-    variables, G = places.variables, by_rows(qp.rows.G)[places.rows].tocsc()
+    variables = places.variables
+    G = by_rows(qp.rows.G)[places.rows].tocsc()
+    # The name of a set may be left out, so HiGHS takes it for a row or a variable if it can.
+    taken = {*variables, *(row.name for row in rows)}
+    objective = _unused("objective", taken, is_new=True)
+    sides = _unused("rhs", taken, is_new=True)
+    widths = _unused("range", taken, is_new=True)
+    bounds = _unused("bound", taken, is_new=True)
     yield from ("NAME problem FREE", "ROWS", f" N {objective}")  # Clp needs the word FREE
     yield from (f" {row.kind} {row.name}" for row in rows)
     yield "COLUMNS"
@@ -93,15 +102,15 @@ def _lines(qp: Statement, rows: list[_Row], places: Places, objective: str) -> I
         yield f" {name} {objective} {cost!r}"
         for k in range(starts[j], starts[j + 1]):
             yield f" {name} {rows[indices[k]].name} {values[k]!r}"
-    yield from ("RHS", f" rhs {objective} {0.0 - float(qp.r)!r}")
-    yield from (f" rhs {row.name} {row.side!r}" for row in rows if row.side)
-    if ranges := [f" range {row.name} {row.width!r}" for row in rows if row.width]:
+    yield from ("RHS", f" {sides} {objective} {0.0 - float(qp.r)!r}")
+    yield from (f" {sides} {row.name} {row.side!r}" for row in rows if row.side)
+    if ranges := [f" {widths} {row.name} {row.width!r}" for row in rows if row.width]:
         yield from ("RANGES", *ranges)
     yield "BOUNDS"
     lowers = np.append(qp.rows.lower, -np.inf)[places.bounds].tolist()
     uppers = np.append(qp.rows.upper, np.inf)[places.bounds].tolist()
     for name, lower, upper in zip(variables, lowers, uppers, strict=True):
-        yield from _bound_lines(name, lower, upper)
+        yield from _bound_lines(f"{bounds} {name}", lower, upper)
     if (P := tril(by_rows(qp.P), format="csc").tocoo()).nnz:
         yield "QUADOBJ"
         for i, j, value in zip(P.row.tolist(), P.col.tolist(), P.data.tolist(), strict=True):
@@ -109,10 +118,11 @@ def _lines(qp: Statement, rows: list[_Row], places: Places, objective: str) -> I
     yield "ENDATA"
 
 
-def _bound_lines(name: str, lower: float, upper: float) -> list[str]:
+def _bound_lines(names: str, lower: float, upper: float) -> list[str]:
+    """`names` are those of the set and of the variable."""
     if lower == upper:
-        return [f" FX bound {name} {lower!r}"]
+        return [f" FX {names} {lower!r}"]
     if (lower, upper) == (-math.inf, math.inf):
-        return [f" FR bound {name}"]
-    below = f" MI bound {name}" if lower == -math.inf else f" LO bound {name} {lower!r}"
-    return [below] if upper == math.inf else [below, f" UP bound {name} {upper!r}"]
+        return [f" FR {names}"]
+    below = f" MI {names}" if lower == -math.inf else f" LO {names} {lower!r}"
+    return [below] if upper == math.inf else [below, f" UP {names} {upper!r}"]

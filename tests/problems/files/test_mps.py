@@ -340,3 +340,17 @@ def test_long_stretches_are_read_in_one_pass(tmp_path, text, message):
     (tmp_path / "long.qps.gz").write_bytes(gzip.compress(text.encode(), 1))
     with pytest.raises(ValueError, match=message):
         read_problem(tmp_path / "long.qps.gz")
+
+
+def test_pulps_comment_on_the_sense_is_honoured_with_a_note(tmp_path):
+    def read_with(top):
+        body = "ROWS\n N gain\nCOLUMNS\n a gain 3\nBOUNDS\n UP b a 2\nENDATA"
+        (tmp_path / "p.mps").write_text(top + body)
+        return solve(read_problem(tmp_path / "p.mps")).coefficients.tolist()
+
+    with pytest.warns(FileNote, match="line 1: it is maximised"):
+        assert read_with("*SENSE:Maximize\nNAME m\n") == [2]
+    assert read_with("*SENSE:Minimize\nNAME m\n") == [0]
+    assert read_with("*SENSE:Maximize\nNAME m\nOBJSENSE\n MAX\n") == [2]
+    with pytest.raises(ValueError, match="line 4: OBJSENSE contradicts"):
+        read_with("*SENSE:Maximize\nNAME m\nOBJSENSE\n MIN\n")

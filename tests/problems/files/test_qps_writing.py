@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from posipoly.problems import Problem, QuadraticProgram, get_problem, read_problem, write_problem
+from posipoly.problems import (
+    Labels,
+    Problem,
+    QuadraticProgram,
+    get_problem,
+    read_problem,
+    write_problem,
+)
 from posipoly.problems.files import FileNote
 from posipoly.solvers import solve
 
@@ -99,3 +106,18 @@ def test_what_qps_cannot_hold_is_said_or_refused(tmp_path):
         write_problem(wide, tmp_path / "p.qps", reduced=True)
     reduced = read_problem(tmp_path / "p.qps")
     assert reduced.objective(solve(reduced).coefficients) == pytest.approx(0.5)
+
+
+@pytest.mark.filterwarnings("ignore::posipoly.problems.files.FileNote")
+@pytest.mark.parametrize(
+    "name", ["name", "OBJSENSE", "qsection", "bound", "rhs", "range", "objective", "RHS", "ENDATA"]
+)
+def test_highs_takes_names_that_look_like_words_of_the_format(name, tmp_path):
+    rows = [[1, 1], [1, 0], [0, 1]]
+    problem = QuadraticProgram(2 * np.eye(2), [-10, -10], rows, [1, -1, -np.inf], [3, 1, np.inf])
+    for labels in (Labels([name, "w"], ["r"]), Labels(["v", "w"], [name])):
+        problem._labels = labels
+        write_problem(problem, tmp_path / "p.mps")
+        highs = by_highs(tmp_path / "p.mps")
+        highs.run()
+        assert list(highs.getSolution().col_value) == pytest.approx([1, 2], abs=1e-6)
