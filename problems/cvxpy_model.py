@@ -17,10 +17,12 @@ def arrays_of(model: Any) -> tuple[dict[str, Any], Labels]:
 
     if not isinstance(model, cp.Problem):
         raise ValueError(f"from_cvxpy takes a cvxpy.Problem, not {type(model).__name__}")
+    model = _without_empty_variables(model)
     _refuse_what_is_no_qp(model)
     # A variable with an attribute is replaced on the way, so its place is found by its name.
     data, _, inverse = model.get_problem_data(cp.OSQP, ignore_dpp=True)
-    program, own = data["param_prob"], model.variables()
+    program = data["param_prob"]
+    own = model.variables()
     by_name = {variable.name(): variable for variable in program.variables}
     first = [by_name[variable.name()] for variable in own]
     taken = {variable.id for variable in first}
@@ -43,6 +45,17 @@ def arrays_of(model: Any) -> tuple[dict[str, Any], Labels]:
         "maximise": sign < 0,
     }
     return arrays, Labels([name for v in variables for name in _entries(v.name(), v.shape)], rows)
+
+
+def _without_empty_variables(model: Any) -> Any:
+    """Constants take the place of those of size 0, which CVXPY drops or trips over."""
+    import cvxpy as cp
+
+    empty = {id(v): cp.Constant(np.zeros(v.shape)) for v in model.variables() if not v.size}
+    if not empty:
+        return model
+    constraints = [constraint.tree_copy(empty) for constraint in model.constraints]
+    return cp.Problem(model.objective.tree_copy(empty), constraints)
 
 
 def _entries(name: str, shape: tuple[int, ...]) -> list[str]:

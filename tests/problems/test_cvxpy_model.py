@@ -51,3 +51,10 @@ X = cp.Variable(2, name="x")
 def test_what_is_no_qp_is_refused_by_name(objective, constraints, message):
     with pytest.raises(ValueError, match=message):
         QuadraticProgram.from_cvxpy(cp.Problem(cp.Minimize(objective), constraints))
+
+
+def test_a_variable_of_size_0():
+    nothing = cp.Variable(0)
+    cost = cp.sum_squares(X - 1) + cp.sum_squares(nothing) + cp.sum(nothing)
+    model = cp.Problem(cp.Minimize(cost), [nothing >= 0, X[0] + cp.sum(nothing) >= 2])
+    assert solve(QuadraticProgram.from_cvxpy(model)).coefficients[:2] == pytest.approx([2, 1])
