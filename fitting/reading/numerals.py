@@ -39,7 +39,7 @@ def _with_leading_minus(text: str) -> str:
     return f"-{text[:-1]}" if text.endswith("-") else text
 
 
-def decimal_mark(cells: list[tuple[int, str]], delimiter: str) -> str:
+def decimal_mark(cells: list[tuple[int, str]], delimiter: str, remedy: str) -> str:
     """The mark that the cells, given with their lines, show. "1,234" alone shows nothing."""
     doubtful = None
     for line, text in cells:
@@ -51,7 +51,5 @@ def decimal_mark(cells: list[tuple[int, str]], delimiter: str) -> str:
             if point is not None and doubtful is None and ("," in text or delimiter == ";"):
                 doubtful = f"line {line}: {text!r} may be {point:g} or {comma:g}"
     if doubtful:
-        raise ValueError(
-            f"{doubtful}, and no other cell settles it; give --decimal . or --decimal ,"
-        )
+        raise ValueError(f"{doubtful}, and no other cell settles it; {remedy}")
     return "."

@@ -97,7 +97,9 @@ class Sheet:
         """These columns. With `gaps`, a cell that is empty or marked as missing is NaN."""
         kinds = {name: self.kind(name) for name in map(self.resolve, names)}
         try:
-            self.decimal = self.decimal or decimal_mark(self._figures(kinds), self.delimiter)
+            self.decimal = self.decimal or decimal_mark(
+                self._figures(kinds), self.delimiter, remedy="give --decimal . or --decimal ,"
+            )
             self.date_order = self.date_order or date_order(self._lined(kinds, Kind.DATE))
         except ValueError as error:
             raise ValueError(f"{self.path}: {error}") from None
@@ -171,24 +173,36 @@ def read_sheet(
 ) -> Sheet:
     """The header is the row that holds the `wanted` names, and that row settles the delimiter."""
     try:
-        raw = Path(path).read_bytes()
-        if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise ValueError("it is a workbook or an archive; save the sheet as CSV")
-        text, assumed = decode(raw, encoding)
-        if assumed:  # the code page in which the wanted names appear is the right one
-            readings = [text, *(raw.decode(page, "replace") for page in _CODE_PAGES)]
-            found = (r for r in readings if all(_key(name) in _key(r[:65536]) for name in wanted))
-            text = re.sub("\r\n?", "\n", next(found, text))
-        delimiter, line, header = _find_header(text, wanted)
-        if assumed and not {_key(name) for name in wanted} <= set(map(_key, header)):
-            raise ValueError(
-                f"it is not UTF-8, and its header reads {header}, without all of {list(wanted)}; "
-                "if those letters are wrong, give --encoding"
-            )
-        rows, notes = data_rows([row for row in _rows(text, delimiter) if row[0] > line], header)
-    except (ValueError, csv.Error) as error:
+        delimiter, header, below = read_cells(path, wanted, encoding)
+        rows, notes = data_rows(below, header)
+    except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     return Sheet(str(path), header, rows, delimiter, decimal, dates, notes)
+
+
+def read_cells(
+    path: str | os.PathLike[str], wanted: Sequence[str], encoding: str | None = None
+) -> tuple[str, list[str], list[Row]]:
+    """The delimiter, the header, and every row below it that is not blank."""
+    raw = Path(path).read_bytes()
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise ValueError("it is a workbook or an archive; save the sheet as CSV")
+    text, assumed = decode(raw, encoding)
+    if assumed:  # the code page in which the wanted names appear is the right one
+        readings = [text, *(raw.decode(page, "replace") for page in _CODE_PAGES)]
+        found = (r for r in readings if all(_key(name) in _key(r[:65536]) for name in wanted))
+        text = re.sub("\r\n?", "\n", next(found, text))
+    try:
+        delimiter, line, header = _find_header(text, wanted)
+        rows = [row for row in _rows(text, delimiter) if row[0] > line]
+    except csv.Error as error:
+        raise ValueError(str(error)) from None
+    if assumed and not {_key(name) for name in wanted} <= set(map(_key, header)):
+        raise ValueError(
+            f"it is not UTF-8, and its header reads {header}, without all of {list(wanted)}; "
+            "if those letters are wrong, give --encoding"
+        )
+    return delimiter, header, rows
 
 
 def _rows(text: str, delimiter: str) -> list[Row]:

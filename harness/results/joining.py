@@ -10,8 +10,9 @@ from ...problems.files import listed
 from .columns import KEYS, MACHINE, OF_A_CURVE, RELEASE, own_columns
 from .criteria import under_one_criterion
 from .parameters import with_parameters
+from .saved_tables import read_csv
 from .specs import split_spec
-from .tables import as_flags, duration, read_csv, results_in, with_numbers
+from .tables import as_flags, duration, results_in, with_numbers
 
 if TYPE_CHECKING:
     import pandas as pd

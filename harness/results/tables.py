@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any
 from ...core import write_text
 from .columns import KEYS, NUMBERS, TEXTS, own_columns
 from .criteria import CERTIFIED, regraded
+from .saved_tables import read_csv
 from .specs import split_spec
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_GUARD = r"^'(?= *[-=+@\t\r])"  # the apostrophe that `_inert` adds
 
 
 def _inert(value: Any) -> Any:
@@ -29,17 +28,6 @@ def csv_text(table: "pd.DataFrame") -> str:
 
 def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
     write_text(path, csv_text(table))
-
-
-def read_csv(path: str | os.PathLike[str]) -> "pd.DataFrame":
-    """The table, with every cell as text."""
-    import pandas as pd
-
-    try:
-        table = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig")
-    except ValueError as error:
-        raise ValueError(f"{path} is not a results table: {str(error).strip()}") from None
-    return table.replace(_GUARD, "", regex=True)
 
 
 def results_in(table: "pd.DataFrame", path: str | os.PathLike[str]) -> "pd.DataFrame":
