@@ -10,7 +10,15 @@ import numpy as np
 
 from ..core import relative_tolerance, warn_caller
 from ..problems import Labels, Problem
-from ..problems.files import FileNote, bare_name, files_in, listed, problem_files, read_answer
+from ..problems.files import (
+    FileNote,
+    added_variables,
+    bare_name,
+    files_in,
+    listed,
+    problem_files,
+    read_answer,
+)
 from ..solvers import FileResult, from_file, is_qp
 from .inputs import open_problems
 from .results import MACHINE, Row, as_columns, provenance
@@ -93,7 +101,7 @@ def _outcome(problem: Problem, files: list[Path], notes: dict[str, list[str]]) -
 
 def _result(problem: Problem, file: Path, notes: list[str]) -> FileResult:
     labels = problem._labels or Labels.numbered(problem.shape[1], 0)
-    answer = read_answer(file, labels.variables, notes)
+    answer = read_answer(file, labels.variables, notes, added_variables(problem))
     if is_qp(problem):
         statement = problem.statement()
         places = np.arange(len(statement.rows.lower))

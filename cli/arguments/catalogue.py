@@ -6,7 +6,7 @@ from pathlib import Path
 
 def _export(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", metavar="PROBLEM|FILE")
-    parser.add_argument("out", type=Path, metavar="OUT.npz|OUT.mat|OUT.qps")
+    parser.add_argument("out", type=Path, metavar="OUT.npz|OUT.mat|OUT.qps|OUT.csc")
     parser.add_argument("--reduced", action="store_true", help="in coordinates of A's row space")
 
 
@@ -22,7 +22,7 @@ def _prove(parser: argparse.ArgumentParser) -> None:
 
 COMMANDS = (
     ("list", "catalogue", lambda _: None, "show the registered problems and solvers"),
-    ("export", "catalogue", _export, "save a problem as .npz, .mat or .qps"),
+    ("export", "catalogue", _export, "save a problem as .npz, .mat, .qps or .csc"),
     ("prove", "prove", _prove, "prove the optimum of a problem, or that it has none"),
     ("compile", "catalogue", lambda _: None, "compile the solvers now, so that no solve waits"),
 )

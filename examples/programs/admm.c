@@ -1,165 +1,135 @@
-/* A small dense QP solver, to show what posipoly asks of a program.
+/* A small sparse QP solver, to show what posipoly asks of a program. Only `main` is about posipoly.
  *
- *     admm problem.qps answer.json tolerance max_iterations
- *
- * It minimises x'Px / 2 + q'x subject to l <= Ax <= u by ADMM, and cannot tell that a problem has
- * no optimum. It reads only the QPS that posipoly writes: one entry to a line, and variables that
- * are called x0, x1 and so on. The bounds become the last n rows of A.
+ * It minimises x'Px / 2 + q'x subject to l <= Ax <= u by ADMM, with conjugate gradients for the
+ * linear system. It cannot tell that a problem has no optimum.
  */
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <time.h>
 
-enum { MOST = 2000 }; /* rows, and variables */
+#include "posipoly.h"
+
 static const double SIGMA = 1e-6, RELAXATION = 1.6, STIFFER_EQUALITIES = 1e3;
+static const double INNER_GAIN = 1e-3; /* by which conjugate gradients cut their residual */
 
-static int m, n;
-static char names[MOST][32], kinds[MOST];
-static double P[MOST][MOST], A[2 * MOST][MOST], L[MOST][MOST], q[MOST], x[MOST];
-static double l[2 * MOST], u[2 * MOST], z[2 * MOST], y[2 * MOST], rho[2 * MOST];
+static posipoly_problem qp;
+static double *x, *z, *y, *rho;                  /* z stands for Ax, and rho is each row's step */
+static double *v, *residual, *direction, *image; /* of the conjugate gradients */
+static double *of_rows;
 
-static void fail(const char *reason) {
-    fprintf(stderr, "admm: %s\n", reason);
-    exit(1);
-}
-
-static int row(const char *name) {
-    for (int i = m - 1; i >= 0; i--)
-        if (!strcmp(names[i], name)) return i;
-    return -1; /* the objective */
-}
-
-static void read_qps(FILE *file) {
-    char line[256], section[256] = "", a[64], b[64], c[64];
-    while (fgets(line, sizeof line, file)) {
-        if (line[0] != ' ') {
-            sscanf(line, "%255s", section);
-            continue;
-        }
-        double bound = 0;
-        sscanf(line, "%63s %63s %63s %lf", a, b, c, &bound);
-        int i = row(b), j = atoi(a + 1);
-        if (!strcmp(section, "ROWS") && a[0] != 'N') {
-            if (m == MOST) fail("too many rows");
-            snprintf(names[m], sizeof names[m], "%.31s", b);
-            kinds[m] = a[0], l[m] = a[0] == 'L' ? -INFINITY : 0, u[m] = a[0] == 'G' ? INFINITY : 0;
-            m++;
-        } else if (!strcmp(section, "COLUMNS")) {
-            if (j >= MOST) fail("too many variables");
-            *(i < 0 ? &q[j] : &A[i][j]) = atof(c);
-            n = j + 1, A[m + j][j] = 1, l[m + j] = -INFINITY, u[m + j] = INFINITY;
-        } else if (!strcmp(section, "RHS") && i >= 0) {
-            if (kinds[i] != 'L') l[i] = atof(c);
-            if (kinds[i] != 'G') u[i] = atof(c);
-        } else if (!strcmp(section, "RANGES")) {
-            if (kinds[i] == 'G') u[i] = l[i] + atof(c);
-            if (kinds[i] == 'L') l[i] = u[i] - atof(c);
-        } else if (!strcmp(section, "BOUNDS")) {
-            if (!strcmp(a, "LO") || !strcmp(a, "FX")) l[m + atoi(c + 1)] = bound;
-            if (!strcmp(a, "UP") || !strcmp(a, "FX")) u[m + atoi(c + 1)] = bound;
-        } else if (!strcmp(section, "QUADOBJ")) {
-            P[j][atoi(b + 1)] = P[atoi(b + 1)][j] = atof(c);
-        }
-    }
-    m += n;
-}
-
-static double dot(const double *a, const double *b, int count) {
+static double dot(const double *a, const double *b) {
     double sum = 0;
-    for (int j = 0; j < count; j++) sum += a[j] * b[j];
+    for (int j = 0; j < qp.n; j++) sum += a[j] * b[j];
     return sum;
 }
 
-/* LL' = P + sigma I + A' diag(rho) A. */
-static void factor(double step) {
-    for (int j = 0; j < n; j++)
-        for (int k = 0; k <= j; k++) L[j][k] = P[j][k] + (j == k) * SIGMA;
-    for (int i = 0; i < m; i++) {
-        rho[i] = l[i] == u[i] ? STIFFER_EQUALITIES * step : step;
-        for (int j = 0; j < n; j++)
-            for (int k = 0; A[i][j] != 0 && k <= j; k++) L[j][k] += rho[i] * A[i][j] * A[i][k];
-    }
-    for (int j = 0; j < n; j++)
-        for (int k = 0; k <= j; k++) {
-            double rest = L[j][k] - dot(L[j], L[k], k);
-            L[j][k] = j == k ? sqrt(rest) : rest / L[k][k];
-        }
+static double column_times(posipoly_matrix M, int j, const double *w) {
+    double sum = 0;
+    for (int k = M.starts[j]; k < M.starts[j + 1]; k++) sum += M.values[k] * w[M.rows[k]];
+    return sum;
 }
 
-static void iterate(void) {
-    static double v[MOST];
-    for (int j = 0; j < n; j++) v[j] = SIGMA * x[j] - q[j];
-    for (int i = 0; i < m; i++)
-        for (int j = 0; j < n; j++) v[j] += A[i][j] * (rho[i] * z[i] - y[i]);
-    for (int j = 0; j < n; j++) v[j] = (v[j] - dot(L[j], v, j)) / L[j][j];
-    for (int j = n - 1; j >= 0; j--) {
-        v[j] /= L[j][j];
-        for (int k = 0; k < j; k++) v[k] -= L[j][k] * v[j];
+/* of_rows = Aw. */
+static void multiply_by_A(const double *w) {
+    memset(of_rows, 0, qp.m * sizeof *of_rows);
+    for (int j = 0; j < qp.n; j++)
+        for (int k = qp.A.starts[j]; k < qp.A.starts[j + 1]; k++)
+            of_rows[qp.A.rows[k]] += qp.A.values[k] * w[j];
+}
+
+/* image = (P + sigma I + A' diag(rho) A) w. */
+static void multiply_by_system(const double *w) {
+    multiply_by_A(w);
+    for (int i = 0; i < qp.m; i++) of_rows[i] *= rho[i];
+    for (int j = 0; j < qp.n; j++)
+        image[j] = column_times(qp.P, j, w) + SIGMA * w[j] + column_times(qp.A, j, of_rows);
+}
+
+/* Moves v towards the solution of that system with the right side sigma x - q + A'(rho z - y). */
+static void solve_system(void) {
+    multiply_by_system(v);
+    for (int i = 0; i < qp.m; i++) of_rows[i] = rho[i] * z[i] - y[i];
+    for (int j = 0; j < qp.n; j++) {
+        residual[j] = SIGMA * x[j] - qp.q[j] + column_times(qp.A, j, of_rows) - image[j];
+        direction[j] = residual[j];
     }
-    for (int j = 0; j < n; j++) x[j] += RELAXATION * (v[j] - x[j]);
-    for (int i = 0; i < m; i++) {
-        double wanted = z[i] + RELAXATION * (dot(A[i], v, n) - z[i]) + y[i] / rho[i];
-        z[i] = fmin(fmax(wanted, l[i]), u[i]);
+    double square = dot(residual, residual);
+    double enough = INNER_GAIN * INNER_GAIN * square;
+    for (int k = 0; k < 10 * qp.n && square > enough; k++) {
+        multiply_by_system(direction);
+        double length = square / dot(direction, image);
+        for (int j = 0; j < qp.n; j++) {
+            v[j] += length * direction[j];
+            residual[j] -= length * image[j];
+        }
+        double before = square;
+        square = dot(residual, residual);
+        for (int j = 0; j < qp.n; j++) direction[j] = residual[j] + square / before * direction[j];
+    }
+}
+
+static void iterate(double step) {
+    for (int i = 0; i < qp.m; i++) rho[i] = qp.l[i] == qp.u[i] ? STIFFER_EQUALITIES * step : step;
+    solve_system();
+    for (int j = 0; j < qp.n; j++) x[j] += RELAXATION * (v[j] - x[j]);
+    multiply_by_A(v);
+    for (int i = 0; i < qp.m; i++) {
+        double wanted = z[i] + RELAXATION * (of_rows[i] - z[i]) + y[i] / rho[i];
+        z[i] = fmin(fmax(wanted, qp.l[i]), qp.u[i]);
         y[i] = rho[i] * (wanted - z[i]);
     }
 }
 
-/* Each is the largest entry of its vector, over the largest of its terms. */
-static void residuals(double *primal, double *dual) {
-    double rows = 1e-300, gradient = 1e-300;
-    *primal = *dual = 1e-300;
-    for (int i = 0; i < m; i++) {
-        *primal = fmax(*primal, fabs(dot(A[i], x, n) - z[i]));
-        rows = fmax(rows, fabs(z[i]));
+/* Each residual is the largest entry of its vector, over the largest of its terms. */
+static double primal_residual(void) {
+    double miss = 1e-300, terms = 1e-300;
+    multiply_by_A(x);
+    for (int i = 0; i < qp.m; i++) {
+        miss = fmax(miss, fabs(of_rows[i] - z[i]));
+        terms = fmax(terms, fabs(z[i]));
     }
-    for (int j = 0; j < n; j++) {
-        double curvature = dot(P[j], x, n), sum = curvature + q[j];
-        for (int i = 0; i < m; i++) sum += A[i][j] * y[i];
-        *dual = fmax(*dual, fabs(sum));
-        gradient = fmax(gradient, fmax(fabs(curvature), fabs(q[j])));
-    }
-    *primal /= rows, *dual /= gradient;
+    return qp.m ? miss / terms : 0;
 }
 
-static void write_vector(FILE *file, const char *name, const double *values, int count) {
-    fprintf(file, ",\n\"%s\": [", name);
-    for (int k = 0; k < count; k++)
-        fprintf(file, isfinite(values[k]) ? "%s%.17g" : "%snull", k ? ", " : "", values[k]);
-    fprintf(file, "]");
+static double dual_residual(void) {
+    double miss = 1e-300, terms = 1e-300;
+    for (int j = 0; j < qp.n; j++) {
+        double curvature = column_times(qp.P, j, x);
+        miss = fmax(miss, fabs(curvature + qp.q[j] + column_times(qp.A, j, y)));
+        terms = fmax(terms, fmax(fabs(curvature), fabs(qp.q[j])));
+    }
+    return miss / terms;
 }
 
-static double now(void) {
-    struct timespec moment;
-    clock_gettime(CLOCK_MONOTONIC, &moment);
-    return moment.tv_sec + 1e-9 * moment.tv_nsec;
+/* Returns whether both residuals have come down to `enough`. The answer is in x and y. */
+static int admm(double enough, long limit, long *iterations) {
+    double **of_n[] = {&x, &v, &residual, &direction, &image}, **of_m[] = {&z, &y, &rho, &of_rows};
+    for (int k = 0; k < 5; k++) *of_n[k] = posipoly_zeros(qp.n);
+    for (int k = 0; k < 4; k++) *of_m[k] = posipoly_zeros(qp.m);
+    double step = 0.1;
+    while (*iterations < limit) {
+        iterate(step);
+        if (++*iterations % 10) continue;
+        double primal = primal_residual(), dual = dual_residual();
+        if (primal <= enough && dual <= enough) return 1;
+        double balance = fmin(fmax(sqrt(primal / dual), 0.1), 10);
+        if (*iterations % 100 == 0 && (balance > 5 || balance < 0.2))
+            step = fmin(fmax(step * balance, 1e-6), 1e6);
+    }
+    return 0;
 }
 
 int main(int count, char **words) {
-    FILE *file = count == 5 ? fopen(words[1], "r") : NULL;
-    if (!file) fail("usage: admm problem.qps answer.json tolerance max_iterations");
-    read_qps(file);
-    fclose(file);
+    posipoly_require(count == 5, "usage: admm problem.csc answer.json tolerance max_iterations");
+    qp = posipoly_read(words[1]);
 
-    /* The harness judges errors, which can be far larger than residuals. */
-    double started = now(), enough = 1e-3 * atof(words[3]), step = 0.1, primal = 1, dual = 1;
-    int steps = 0, limit = atoi(words[4]);
-    factor(step);
-    while (steps < limit && !(primal <= enough && dual <= enough)) {
-        iterate();
-        if (++steps % 10 == 0) residuals(&primal, &dual);
-        double balance = fmin(fmax(sqrt(primal / dual), 0.1), 10);
-        if (steps % 100 == 0 && (balance > 5 || balance < 0.2))
-            factor(step = fmin(fmax(step * balance, 1e-6), 1e6));
-    }
-    double seconds = now() - started;
+    /* posipoly judges errors, which can be far larger than residuals. */
+    double enough = 1e-3 * atof(words[3]);
+    posipoly_answer answer = {0};
+    double started = posipoly_seconds();
+    int is_solved = admm(enough, atol(words[4]), &answer.iterations);
+    answer.seconds = posipoly_seconds() - started;
 
-    if (!(file = fopen(words[2], "w"))) fail("cannot write the answer");
-    const char *status = primal <= enough && dual <= enough ? "solved" : "iteration_limit";
-    fprintf(file, "{\"status\": \"%s\", \"iterations\": %d, \"seconds\": %.9f", status, steps, seconds);
-    write_vector(file, "x", x, n);
-    write_vector(file, "y", y, m);
-    fprintf(file, "}\n");
-    return fclose(file) != 0;
+    answer.status = is_solved ? "solved" : "iteration_limit";
+    answer.x = x;
+    answer.y = y;
+    posipoly_write(words[2], qp, answer);
 }

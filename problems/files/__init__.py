@@ -1,6 +1,7 @@
-"""Problem files: named arrays in `.npz` and `.mat`, MPS and LP. And the files of answers."""
+"""Problem files: named arrays in `.npz` and `.mat`, MPS, LP and csc. And the files of answers."""
 
-from .answers import ANSWER_FORMATS, Answer, read_answer
+from .answers import ANSWER_FORMATS, Answer, added_variables, read_answer
+from .csc import write_csc
 from .mps import Places, write_qps
 from .notes import FileNote, listed
 from .reading import (

@@ -29,7 +29,7 @@ def npz_arrays(stream: BinaryIO) -> Loaders:
         name = member.filename.removesuffix(".npy")
         if name in loaders:
             raise ValueError(f"it holds two arrays called {name}")
-        loaders[name] = partial(_npy_array, archive, member, name)
+        loaders[name] = partial(_member, archive, member, name)
     for name in [name.removesuffix(".shape") for name in loaders if name.endswith(".shape")]:
         if name not in loaders and all(f"{name}.{part}" in loaders for part in SPARSE_PARTS):
             parts = [loaders.pop(f"{name}.{part}") for part in SPARSE_PARTS]
@@ -49,14 +49,19 @@ def _sparse_matrix(name: str, *parts: Callable[[], Any]) -> Any:
         raise ValueError(f"its sparse matrix {name} is damaged ({error})") from None
 
 
-def _npy_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> Any:
-    require_memory(member.file_size // 8, f"its array {name}")
+def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> Any:
+    return npy_array(partial(archive.open, member), member.file_size, name)
+
+
+def npy_array(opened: Callable[[], IO[bytes]], size: int, name: str) -> Any:
+    """The array of an `.npy` file of so many bytes."""
+    require_memory(size // 8, f"its array {name}")
     try:
-        with archive.open(member) as stream:
+        with opened() as stream:
             if not _holds_objects(stream):
                 stream.seek(0)
                 return np.lib.format.read_array(stream, allow_pickle=False)
-            if member.file_size < 1024 and _is_pickled_none(stream.read()):
+            if size < 1024 and _is_pickled_none(stream.read()):
                 return None
     except Exception as error:
         raise ValueError(f"its array {name} is truncated or damaged ({error})") from None

@@ -10,13 +10,14 @@ from typing import BinaryIO
 from ...core import TooLargeError, require_memory, warn_caller
 from ..problem import Problem
 from .containers import mat_arrays, npz_arrays
+from .csc import read_csc
 from .layouts import from_arrays
 from .lp import read_lp
 from .mps import read_mps
 from .notes import FileNote, listed
 
 _TEXT_READERS = {".qps": read_mps, ".mps": read_mps, ".lp": read_lp}
-_SUFFIXES = (".npz", ".mat", *_TEXT_READERS)
+_SUFFIXES = (".npz", ".mat", *_TEXT_READERS, ".csc")
 _PACKED = (".gz", ".bz2", ".xz")
 _UNPACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}  # by the first bytes
 _TEXT_PACKS_BY, _ALWAYS_UNPACKED = 200, 2**24  # MPS files pack by about 5 to 50
@@ -61,9 +62,9 @@ def read_problem(path: str | os.PathLike[str]) -> Problem:
     Parameters
     ----------
     path : path
-        A `.npz`, `.mat`, `.qps`, `.mps` or `.lp` file, which may be gzipped. Arrays may be named
-        as in posipoly, OSQP, qpsolvers, or MATLAB's lsqlin and quadprog. A part of the file that
-        is not used is named in a warning.
+        A `.npz`, `.mat`, `.qps`, `.mps`, `.lp` or `.csc` file, which may be gzipped. Arrays may be
+        named as in posipoly, OSQP, qpsolvers, or MATLAB's lsqlin and quadprog. A part of the file
+        that is not used is named in a warning.
 
     Returns
     -------
@@ -114,6 +115,8 @@ def _read(file: Path, notes: list[str]) -> Problem:
         stream = _unpacked(packed, most)
         if is_text:
             return _TEXT_READERS[suffix](stream.read(), notes)
+        if suffix == ".csc":
+            return read_csc(stream.read())
         return from_arrays(npz_arrays(stream) if suffix == ".npz" else mat_arrays(stream), notes)
 
 

@@ -14,6 +14,7 @@ from ..problem import Problem
 from ..quadratic import QuadraticProgram
 from ..statement import Statement, two_sided_rows
 from .containers import SPARSE_PARTS
+from .csc import write_csc
 from .layouts import FORMAT_VERSION
 from .mps import is_plain, write_qps
 from .notes import FileNote
@@ -28,8 +29,8 @@ def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bo
     ----------
     problem : Problem
     path : path
-        A `.npz`, `.mat`, `.qps` or `.mps` file. The last two hold a QP that is minimised, so
-        least squares is saved with A'A, and an objective that is maximised is negated.
+        A `.npz`, `.mat`, `.qps`, `.mps` or `.csc` file. The last three hold a QP that is minimised,
+        so least squares is saved with A'A, and an objective that is maximised is negated.
     reduced : bool
         Save the equivalent problem in the coordinates of A's row space, which has the same optimal
         value and multipliers, and no more columns than A has rows. That is refused where
@@ -43,10 +44,10 @@ def write_problem(problem: Problem, path: str | os.PathLike[str], *, reduced: bo
     (40, 6)
     """
     suffix = Path(path).suffix.lower()
-    if suffix in (".qps", ".mps"):
-        return _write_as_qps(problem, path, reduced)
+    if suffix in (".qps", ".mps", ".csc"):
+        return _write_as_a_minimised_qp(problem, path, reduced)
     if suffix not in (".npz", ".mat"):
-        raise ValueError(f"{path}: a problem is saved as .npz, .mat, .qps or .mps")
+        raise ValueError(f"{path}: a problem is saved as .npz, .mat, .qps, .mps or .csc")
     if not isinstance(problem, QuadraticProgram):
         arrays = _reduced(problem, path) if reduced else _least_squares(problem, suffix)
     else:
@@ -66,19 +67,23 @@ def write_arrays(arrays: dict[str, Any], path: str | os.PathLike[str]) -> None:
             scipy.io.savemat(stream, arrays, oned_as="column")
 
 
-def _write_as_qps(problem: Problem, path: str | os.PathLike[str], reduced: bool) -> None:
-    labels, notes = problem._labels, []
+def _write_as_a_minimised_qp(problem: Problem, path: str | os.PathLike[str], reduced: bool) -> None:
+    notes = []
     if not isinstance(problem, QuadraticProgram):
         qp = _as_qp(Problem(**_reduced(problem, path)) if reduced else problem, path)
-        notes.append("QPS holds no least squares, so it has A'A and A'f, which are rounded")
+        notes.append("its format holds no least squares, so it has A'A and A'f, which are rounded")
     else:
         qp = problem.statement()
         if problem.maximise:
             notes.append("its objective is negated, since some readers only minimise")
-    if labels is not None and not is_plain(labels):
-        labels = None
+    labels = problem._labels
+    if Path(path).suffix.lower() == ".csc":
+        write_csc(qp, path)
+    elif labels is None or is_plain(labels):
+        write_qps(qp, path, labels)
+    else:
+        write_qps(qp, path)
         notes.append("not every reader would take its names, so they are numbered instead")
-    write_qps(qp, path, labels)
     for note in notes:
         warn_caller(f"{path}: {note}", FileNote)
 
@@ -90,7 +95,7 @@ def _as_qp(problem: Problem, path: str | os.PathLike[str]) -> Statement:
     qp = None if may_confine and K < N else replace(problem.statement(), rows=rows).as_quadratic()
     if qp is None or (may_confine and not is_definite(unit_diagonal(qp.P)[0])):
         raise ValueError(
-            f"{path}: QPS cannot confine c to the row space of A, which (nearly) lacks full rank; "
+            f"{path}: a QP cannot confine c to the row space of A, which (nearly) lacks full rank; "
             "save the reduced problem (--reduced), or set confine=False"
         )
     return qp

@@ -15,7 +15,7 @@ from ...core import ProcessGroup, decode, unknown
 from ...problems.files import ANSWER_FORMATS
 
 _PLACEHOLDER = re.compile(r"\{(\{[A-Za-z_]\w*\})\}|\{([A-Za-z_]\w*)\}")  # {{x}} stands for {x}
-_FORMATS = {"problem": ("qps", "mat", "npz"), "answer": ANSWER_FORMATS}
+_FORMATS = {"problem": ("qps", "mat", "npz", "csc"), "answer": ANSWER_FORMATS}
 _KEPT_BYTES, _SHOWN_LINES = 600, 5  # of the end of its output
 
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...core import SCRATCH, Array, cause_of_death
 from ...problems import Labels, Statement
-from ...problems.files import Places, read_answer, write_arrays, write_qps
+from ...problems.files import Places, read_answer, write_arrays, write_csc, write_qps
 from ..interface import (
     LARGEST_COUNT,
     MAX_ITERATIONS,
@@ -100,11 +100,19 @@ def read_program(path: str) -> UserProgram:
 
 
 def _write(qp: Statement, path: Path) -> Places:
-    (G, lower, upper, *_), n = qp.rows, len(qp.q)
+    rows = qp.rows
     if path.suffix == ".qps":
         return write_qps(qp, path)
-    write_arrays({"P": csc(qp.P), "q": qp.q, "r": qp.r, "A": csc(G), "l": lower, "u": upper}, path)
-    return Places(np.arange(len(lower)), np.zeros(0, np.intp), list(Labels.numbered(n, 0)[0]))
+    if path.suffix == ".csc":
+        write_csc(qp, path)
+    else:
+        objective = {"P": csc(qp.P), "q": qp.q, "r": qp.r}
+        write_arrays(objective | {"A": csc(rows.G), "l": rows.lower, "u": rows.upper}, path)
+    return Places(
+        rows=np.arange(len(rows.lower)),
+        bounds=np.zeros(0, np.intp),
+        variables=list(Labels.numbered(len(qp.q), 0).variables),
+    )
 
 
 def _result(run: Run, allowed: float, file: Path, qp: Statement, places: Places) -> FileResult:

@@ -1,5 +1,6 @@
 import gzip
 import json
+import warnings
 from pathlib import Path
 
 import highspy
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from posipoly.problems import get_problem
+from posipoly.problems import get_problem, read_problem
 from posipoly.solvers import solve
 
 # Every point with 3 a + 7 b = 1 and a, b >= 0 is optimal, and c is at its bound.
@@ -52,6 +53,9 @@ def check(posipoly):
         ("0.2000\n0.0571\n2.0000", 1, "too few digits"),  # near no vertex
         ("0.2000\n0.0570\n2.0000", 1, "p.mps: infeasible by"),
         ("infeasible", 1, "has a certified solution"),
+        ("c,a,b\n2.0,0.1,0.1", 0, "1 of 1 passed"),
+        ("c,a,b\n0.1,0.1,2.0", 1, "variable 'c' differs most"),
+        ({"x": [0.1, float("nan"), 2]}, 1, "NaN"),
         ("0.1\n0.1", 2, "a.txt: it has 2 values"),
         ({"x": [0.1, 0.1, 2], "y": [-1]}, 0, "passed"),
         ({"x": [0.1, 0.1, 2], "y": [-1, 0, 0, 1]}, 0, "passed"),
@@ -116,3 +120,53 @@ def test_what_highs_writes_for_netlib(posipoly, outside_data, name, style):
     if name == "afiro" and style != 1:
         Path("p.sol").write_text(Path("p.sol").read_text().replace("X02 25.5", "X02 26.5"))
         assert "row 'R09' is broken by 1" in posipoly("check", packed, "p.sol")[1]
+
+
+@pytest.mark.parametrize("cost", [1, -1], ids=["at 0", "at its bound"])
+def test_every_style_of_highs_is_read_or_refused_by_name(posipoly, cost):
+    Path("p.lp").write_text(f"min\n {cost} a + b\nst\n r: a + b <= 2\nend")
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel("p.lp")
+    highs.run()
+    refused = {-1: "old raw style", 2: "GLPK", 3: "GLPK"}
+    for style in range(-1, 6):
+        highs.writeSolution("p.sol", style)
+        code, _, err = posipoly("check", "p.lp", "p.sol")
+        assert (code, refused.get(style, "") in err) == (2 * (style in refused), True), style
+
+
+@pytest.mark.parametrize(
+    ("answer", "code"),
+    [
+        ("a 2.5\nfixed 1", 0),
+        ("a 2.5\nfixed 1\nRgspan 1.5\nConstant 1", 0),
+        ("a 2.5\nfixed 1\nRgspan 0", 1),
+        ("a 3\nfixed 1", 1),
+        ("a 2.5", 2),
+        ("objective value: 1\na 2.5 (obj:1)", 1),
+    ],
+)
+def test_only_variables_that_a_writer_has_added_may_be_left_out(posipoly, answer, code):
+    bounds = "Rgspan <= 1.5\n Constant = 1\n fixed = 1"
+    Path("p.lp").write_text(
+        f"max\n a + 7 Constant\nst\n span: a - Rgspan = 1\nbounds\n {bounds}\nend"
+    )
+    Path("p.sol").write_text(answer)
+    assert posipoly("check", "p.lp", "p.sol")[0] == code
+
+
+def test_what_nine_tools_have_written(posipoly, outside_data):
+    files = sorted((outside_data / "written").iterdir())
+    models = [file for file in files if file.suffix in (".lp", ".mps")]
+    checked = set()
+    for model in models:
+        with warnings.catch_warnings(action="ignore"):
+            problem = read_problem(model)
+        linear = 12.5 if model.name.startswith(("glpk", "pulp")) else 19.5
+        optimum = 681 / 56 if model.stem.endswith("qp") else linear
+        assert problem.objective(solve(problem).coefficients) == pytest.approx(optimum), model
+        for answer in (file for file in files if file.stem == model.stem and file not in models):
+            assert posipoly("check", model, answer)[0] == 0, answer
+            checked.add(answer)
+    assert checked == set(files) - set(models)

@@ -2,3 +2,4 @@
 
 from .answer import Answer
 from .reading import ANSWER_FORMATS, read_answer
+from .variables import added_variables

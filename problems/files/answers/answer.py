@@ -1,7 +1,7 @@
 """What an answer's file states, and how its numbers and its status are spelt."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,25 +91,3 @@ def status_of(words: str) -> str | None:
 def tells_an_outcome(line: str) -> bool:
     """Whether it must not be skipped as a heading, which would make a claim of `solved` of it."""
     return status_of(line) is not None or _OF_AN_OUTCOME.search(line) is not None
-
-
-def in_order(
-    pairs: Iterable[tuple[str, str]], variables: Sequence[str], zeros_left_out: bool = False
-) -> list[str]:
-    """The numerals of named values, in the order of the variables."""
-    given, known = {}, set(variables)
-    for name, numeral in pairs:
-        if name not in known:
-            some = listed(map(repr, variables), 3)
-            raise ValueError(f"unknown variable {name[:60]!r}; the problem's are {some}")
-        if name in given:
-            raise ValueError(f"variable {name!r} is given twice")
-        if not NUMBER.fullmatch(numeral):
-            raise ValueError(f"the value of {name!r}, {numeral[:40]!r}, is not a number")
-        given[name] = numeral
-    if not zeros_left_out and (missing := [repr(name) for name in variables if name not in given]):
-        raise ValueError(
-            f"it has {len(given)} of the problem's {len(variables)} variables, so it may be cut "
-            f"off: it lacks {listed(missing, 3)}"
-        )
-    return [given.get(name, "0") for name in variables]

@@ -1,32 +1,46 @@
 """Open an answer's file, and choose its reader."""
 
 import json
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ....core import Array, decode, double_array, real_number, whole_number
-from ..containers import mat_arrays, npz_arrays
+from ..containers import mat_arrays, npy_array, npz_arrays
 from ..notes import listed
-from .answer import Answer, in_order
-from .listings import read_listing
+from .answer import Answer
+from .listings import listing_in, of_gurobi
 from .plain import read_plain
+from .variables import Equality, Variables
 
-ANSWER_FORMATS = ("txt", "json", "mat", "npz")
+ANSWER_FORMATS = ("txt", "json", "mat", "npz", "npy")
 _KEYS = ("x", "y", "ray", "status", "iterations", "seconds")
+# A string, which is passed over, or else what C prints for a number that is not finite.
+_NOT_FINITE = re.compile(r'"(?:[^"\\]|\\.)*+"?|(-?)\b(?:(nan)(?:\(\w*\))?|inf(?:inity)?\b)', re.I)
 
 
 class _Numeral(str):
     """A number of a JSON file, as it was printed."""
 
 
-def read_answer(path: Path, variables: Sequence[str], notes: list[str]) -> Answer:
-    """A file with any suffix but those of the other formats is text. A fault raises ValueError."""
+def read_answer(
+    path: Path, names: Sequence[str], notes: list[str], added: Mapping[str, Equality] | None = None
+) -> Answer:
+    """A file with any suffix but those of the other formats is text. A fault raises ValueError.
+
+    `names` are those of the problem's variables, and `added` is as for `Variables`.
+    """
+    variables = Variables(names, added or {}, notes)
     suffix = path.suffix.lower()
-    if not path.stat().st_size:
+    if not (size := path.stat().st_size):
         raise ValueError("it is empty")
+    if suffix == ".npy":
+        x = npy_array(partial(path.open, "rb"), size, name="x")
+        return _from_fields({"x": x}, variables, notes)
     if suffix in (".mat", ".npz"):
         with path.open("rb") as stream:
             loaders = (mat_arrays if suffix == ".mat" else npz_arrays)(stream)
@@ -34,9 +48,14 @@ def read_answer(path: Path, variables: Sequence[str], notes: list[str]) -> Answe
         return _from_fields(fields, variables, notes)
     text = decode(path.read_bytes())[0]
     if suffix == ".json":
-        return _from_fields(_json_fields(text), variables, notes)
+        fields = _json_fields(text)
+        if "SolutionInfo" in fields:
+            return of_gurobi(fields).answer(variables, notes)
+        return _from_fields(fields, variables, notes)
     lines = [line.strip() for line in text.split("\n") if line.strip()] or [""]
-    return read_listing(lines, variables, notes) or read_plain(lines, variables, notes)
+    if listing := listing_in(lines):
+        return listing.answer(variables, notes)
+    return read_plain(lines, variables, notes)
 
 
 def _loaded(key: str, load: Callable[[], Any]) -> Any:
@@ -58,15 +77,22 @@ def _json_fields(text: str) -> dict[str, Any]:
             )
         return fields
 
+    def as_json(found: re.Match[str]) -> str:
+        if found[1] is None:
+            return found[0]
+        return "NaN" if found[2] else f"{found[1]}Infinity"
+
     try:
         numbers: Any = dict.fromkeys(("parse_float", "parse_int", "parse_constant"), _Numeral)
-        fields = json.loads(text, object_pairs_hook=without_repeats, **numbers)
+        fields = json.loads(
+            _NOT_FINITE.sub(as_json, text), object_pairs_hook=without_repeats, **numbers
+        )
     except (json.JSONDecodeError, RecursionError) as error:
         raise ValueError(f"it is cut off, or is not JSON: {error}") from None
     return fields if isinstance(fields, dict) else {"x": fields}
 
 
-def _from_fields(fields: dict[str, Any], variables: Sequence[str], notes: list[str]) -> Answer:
+def _from_fields(fields: dict[str, Any], variables: Variables, notes: list[str]) -> Answer:
     others = {key: _as_number(value) for key, value in fields.items() if key not in _KEYS}
     numbers = {key: number for key, number in others.items() if number is not None}
     unused = [repr(key) for key in others if key not in numbers]
@@ -105,9 +131,9 @@ def _has_entries(value: Any) -> bool:
     )
 
 
-def _take_x(answer: Answer, x: Any, variables: Sequence[str]) -> None:
+def _take_x(answer: Answer, x: Any, variables: Variables) -> None:
     if isinstance(x, dict):
-        answer.with_x(in_order(((name, str(value)) for name, value in x.items()), variables))
+        variables.put_in(answer, [(name, str(value)) for name, value in x.items()])
     elif isinstance(x, list | str | bool):
         answer.with_x(_numerals("x", x))
     else:
@@ -115,10 +141,8 @@ def _take_x(answer: Answer, x: Any, variables: Sequence[str]) -> None:
         if x.dtype.kind == "f" and x.dtype.itemsize < 8:
             answer.rounding = np.abs(answer.x) * np.finfo(x.dtype).eps / 2
     assert answer.x is not None
-    if len(answer.x) != len(variables):
-        raise ValueError(
-            f"x has {len(answer.x)} values, but the problem has {len(variables)} variables"
-        )
+    if len(answer.x) != (n := len(variables.names)):
+        raise ValueError(f"x has {len(answer.x)} values, but the problem has {n} variables")
 
 
 def _numerals(name: str, value: Any) -> list[str]:

@@ -1,4 +1,7 @@
+import itertools
+
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 
@@ -12,6 +15,14 @@ CLP = """Optimal - objective value 3
 **    2 x[1,2]   -0.25        7
 """
 HIGHS = "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 3\n"
+SCIP = "objective value:  3\na   1.5 \t(obj:3)\nx[1,2]  -0.25 \t(obj:0)\nquadobjvar 1 (obj:1)\n"
+CPLEX = """<?xml version = "1.0" encoding="UTF-8"?>
+<CPLEXSolution><header solutionStatusString="optimal" writeLevel="1"/>
+<linearConstraints><constraint name="a" slack="9"/></linearConstraints>
+<variables><variable name="x[1,2]" value="-0.25"/><variable name="a" value="1.5"/>
+<variable name="b_c" value="0"/></variables></CPLEXSolution>
+"""
+CPLEX_NONZEROS = CPLEX.replace('<variable name="b_c" value="0"/>', "")
 
 
 def read(tmp_path, content, name="answer.sol", names=NAMES, notes=None):
@@ -39,6 +50,19 @@ def read(tmp_path, content, name="answer.sol", names=NAMES, notes=None):
         CLP,
         f"{HIGHS}# Columns 3\na 1.5\nb_c 0\nx[1,2] -0.25\n# Rows 1\ncap 9\n",
         f"{HIGHS}# Columns -2 sparse\na 1.5 0\nx[1,2] -0.25 2\n",
+        f"{HIGHS}# Columns -2 partial\na 1.5 0\nx[1,2] -0.25 2\n",
+        'b c,"x[1,2]",a\n0.0,-0.25,1.5\n',
+        "x[1,2];a;b c\n-0,25;1,5;0\n",
+        'x[1,2],a,b c\n"-0,25","1,5",0\n',
+        ",b c,a,x[1,2]\n0,0.0,1.5,-0.25\n",
+        "# b c\ta\tx[1,2]\n0\n1.5\n-0.25\n",
+        ",x\n1,0.0\n0,1.5\n2,-0.25\n",
+        "0\n1.5\n0.0\n-0.25\n",
+        "a 1.5\nb c 0\nx[1,2] -0.25\nMPS_Rgcap 7\n",
+        SCIP,
+        f"solution status: optimal solution found\n{SCIP}",
+        CPLEX,
+        CPLEX_NONZEROS.replace('Level="1"', 'Level="3"'),
     ],
 )
 def test_text_as_people_and_programs_save_it(tmp_path, content):
@@ -62,6 +86,18 @@ def test_text_as_people_and_programs_save_it(tmp_path, content):
         (CLP[:-18], "cut off"),
         (f"{HIGHS}# Columns 3\na 1.5\n", "cut off after 1 of its 3"),
         ("Model status\nOptimal\n", "lacks 'a'"),
+        (",x\n1,5\n0,7\n2,3\n", "decimal comma, or a name and a value"),
+        ("i,x\n4,5\n6,7\n9,3\n", "decimal comma, or a name and a value"),
+        ("0\n1\n2\n3\n", "4 values"),
+        ("x[1,2],A,d\n1,2,3\n", "unknown variable 'A'"),
+        ("x[1,2],a\n1,2,3\n", "3 values, but its heading names 2"),
+        ("x[1,2] a\n0 1\n1 2\n2 3\n", "one row of numbers"),
+        (SCIP[:-30], "cut off"),
+        (CPLEX[:-30], "cut off"),
+        (CPLEX_NONZEROS, "lacks 'b c'"),
+        ("<?xml version='1.0'?><!DOCTYPE a><a/>", "DOCTYPE"),
+        ("<?xml version='1.0'?><a/>", "0 solutions of CPLEX"),
+        ("s bas 2 3 f f -11\ni 1 b 2 0\n", "GLPK"),
     ],
 )
 def test_text_that_has_no_one_meaning_is_refused(tmp_path, content, message):
@@ -76,6 +112,10 @@ def test_text_that_has_no_one_meaning_is_refused(tmp_path, content, message):
         ("Model status\nUnbounded\n\n# Primal solution values\nNone\n", "unbounded"),
         (CLP.replace("Optimal", "Stopped on iterations or time"), "iteration_limit"),
         (CLP.replace("Optimal", "Stopped on difficulties"), "failed"),
+        ("solution status: infeasible\nno solution available\n", "infeasible"),
+        ("no solution available\n", "failed"),
+        (f"solution status: time limit reached\n{SCIP}", "time_limit"),
+        (CPLEX.replace('"optimal"', '"iteration limit exceeded"'), "iteration_limit"),
     ],
 )
 def test_statuses(tmp_path, content, status):
@@ -102,6 +142,8 @@ def test_arrays_in_each_format(tmp_path):
     ("content", "message"),
     [
         ('{"x": [1, 2', "cut off"),
+        ('{"SolutionInfo": {"Status": 2}}', "lacks 'a'"),
+        ('{"SolutionInfo": {"Status": 2}, "Vars": [{"VTag": ["t"], "X": 1}]}', "without tags"),
         ('{"x": [1, 2]}', "x has 2 values"),
         ('{"x": [1, 2, "3"]}', "list of numbers"),
         ('{"x": [1, 2, true]}', "list of numbers"),
@@ -126,3 +168,43 @@ def test_the_rounding_covers_what_printing_has_cut(tmp_path, style):
     shares = np.abs(answer.x - x) / answer.rounding
     assert 0.9 < shares.max() <= 1
     assert np.median(shares) > 0.1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_what_pandas_and_numpy_save(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    x = rng.choice([0, 1, 2, -0.5, 1.5e-9, 2.5e22], 3)
+    order = rng.permutation(3)
+    named = pd.Series(x, NAMES).iloc[order]
+    for saved in (
+        pd.Series(x).to_csv(index=False),
+        pd.Series(x).iloc[order].to_csv(),
+        named.to_csv(),
+    ):
+        assert read(tmp_path, saved).x.tolist() == x.tolist(), saved
+    for index, sep in itertools.product((True, False), ",;"):
+        saved = named.to_frame().T.to_csv(index=index, sep=sep)
+        assert read(tmp_path, saved).x.tolist() == x.tolist(), saved
+    np.save(tmp_path / "a.npy", x[:, None])
+    assert read_answer(tmp_path / "a.npy", NAMES, []).x.tolist() == x.tolist()
+
+
+def test_a_pickled_array_is_never_loaded(tmp_path):
+    np.save(tmp_path / "a.npy", np.array(X, object))
+    with pytest.raises(ValueError, match="pickled"):
+        read_answer(tmp_path / "a.npy", NAMES, [])
+
+
+def test_numbers_that_are_not_finite_keep_their_places(tmp_path):
+    of_c = read(tmp_path, '{"x": [-nan, inf, -INF], "y": [nan(ind)], "inf nan": 1}', "a.json")
+    np.testing.assert_equal([*of_c.x, *of_c.y], [np.nan, np.inf, -np.inf, np.nan])
+    assert of_c.numbers == {"inf nan": 1}
+    of_pandas = read(tmp_path, pd.Series([1.5, np.nan, 2]).to_csv(index=False))
+    np.testing.assert_equal(of_pandas.x, [1.5, np.nan, 2])
+
+
+def test_gurobis_json(tmp_path):
+    values = '[{"VarName": "x[1,2]", "X": -0.25}, {"VarName": "a", "X": "1.5"}]'
+    solved = read(tmp_path, f'{{"SolutionInfo": {{"Status": 2}}, "Vars": {values}}}', "a.json")
+    assert (solved.status, solved.x.tolist()) == ("solved", X)
+    assert read(tmp_path, '{"SolutionInfo": {"Status": 3}}', "a.json").status == "infeasible"

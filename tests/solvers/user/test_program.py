@@ -5,8 +5,10 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
+from scipy import sparse
 
 from posipoly.harness import compare
 from posipoly.harness.scoring import Outcome, Scorer
@@ -200,3 +202,36 @@ def test_the_examples(name, tool, timed_by, root, tmp_path, shared_workers):
     if name == "clp":
         strict = compare("planted-qp-linear", f"{folder}/clp.toml", 1e-11)
         assert strict["finding"].tolist() == ["too few digits"]
+
+
+BOX_IN_C = """#define POSIPOLY_INT long long
+#include <math.h>
+#include "posipoly.h"
+int main(int count, char **words) {
+    posipoly_problem qp = posipoly_read(words[count - 2]);
+    posipoly_keep_upper_triangle(&qp);
+    double *x = posipoly_zeros(qp.n);
+    for (long long j = 0; j < qp.n; j++) {
+        long long row = qp.A.rows[qp.A.starts[j]];
+        double unbounded = -qp.q[j] / qp.P.values[qp.P.starts[j + 1] - 1];
+        x[j] = fmin(fmax(unbounded, qp.l[row]), qp.u[row]);
+    }
+    posipoly_answer answer = {.x = x, .iterations = qp.P.starts[qp.n]};
+    posipoly_write(words[count - 1], qp, answer);
+}
+"""
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+def test_a_solver_in_c_reads_100000_variables(root, tmp_path):
+    (tmp_path / "box.c").write_text(BOX_IN_C)
+    flags = ["-Wall", "-Wextra", "-Werror", f"-I{root}/examples/programs"]
+    subprocess.run(["cc", *flags, "box.c", "-o", "box", "-lm"], cwd=tmp_path, check=True)
+    mine = described(tmp_path, './box "$@"', problem="csc")
+    q = np.random.default_rng(0).normal(size=100_000)
+    identity = sparse.eye_array(len(q))
+    large = QuadraticProgram(2 * identity, q, identity, -np.inf, 0.25)
+    assert np.array_equal(solve(large, mine).coefficients, np.minimum(-q / 2, 0.25))
+    full = QuadraticProgram(np.eye(3) + 1, [-2, -4, -6], np.eye(3), 0, 9)
+    upper = solve(full, mine)  # which takes the last entry of each column for the diagonal
+    assert (upper.coefficients.tolist(), upper.iterations) == ([1, 2, 3], 6)
