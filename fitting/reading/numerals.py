@@ -9,9 +9,9 @@ _SPACES = " \u00a0\u202f\u2009'\u2019"
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{re.escape(group)}{_SPACES}]\d{{3}})+"
     mark = re.escape(decimal)
-    return re.compile(
-        rf"[-+\u2212]?(?:(?:\d+|{grouped})(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+\u2212]?\d+)?"
-    )
+    plain = rf"(?:\d+(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+\u2212]?\d+)?"
+    # No number has both groups and an exponent, so 3.645e-06 shows a decimal point.
+    return re.compile(rf"[-+\u2212]?(?:{plain}|{grouped}(?:{mark}\d*)?)")
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

@@ -53,24 +53,29 @@ def _respelt(table: "pd.DataFrame", delimiter: str) -> "pd.DataFrame":
     cells: Any = [cell for name in ours for cell in table[name].drop_duplicates().items()]
     mark = decimal_mark(cells, delimiter, remedy="save it with commas between the cells")
 
-    def as_a_number(cell: str) -> str:
-        if mark == "." and _AS_WE_WRITE.fullmatch(cell):
+    def as_a_number(cell: str) -> str | None:
+        """Beside decimal commas, a point without an exponent may only group thousands."""
+        if _AS_WE_WRITE.fullmatch(cell) and (mark == "." or "." not in cell or "e" in cell.lower()):
             return cell
-        found = number(cell, mark)
-        if found is None:
-            return "" if is_missing(cell) else cell
-        return repr(found).removesuffix(".0")
+        if (found := number(cell, mark)) is not None:
+            return repr(found).removesuffix(".0")
+        return "" if is_missing(cell) else None
 
-    def as_a_flag(cell: str) -> str:
+    def as_a_flag(cell: str) -> str | None:
         found = value(cell, Kind.TRUTH, mark, order="")
-        return cell if found is None else str(bool(found))
+        return None if found is None else str(bool(found))
 
     for name in table.columns.difference(["problem", "solver", *TEXTS]):
         is_a_flag = name in (*FLAGS, "stepwise")
-        if is_a_flag or mark == "," or name in ours:
-            table[name] = table[name].map(as_a_flag if is_a_flag else as_a_number)
-    for name in ours:
-        for line, cell in table[name].drop_duplicates().items():
-            if not _AS_WE_WRITE.fullmatch(cell):
-                raise ValueError(f"line {line} has {cell[:40]!r} in column {name}, not a number")
+        if not (is_a_flag or mark == "," or name in ours):
+            continue
+        given = table[name]
+        respelt = given.map(as_a_flag if is_a_flag else as_a_number)
+        if name in ours and respelt.isna().any():
+            line = respelt.isna().idxmax()
+            raise ValueError(
+                f"line {line} has {str(given[line])[:40]!r} in column {name}, "
+                f"which is no number with the decimal mark {mark!r}"
+            )
+        table[name] = respelt.where(respelt.notna(), given)
     return table

@@ -48,7 +48,7 @@ class _Splitter:
 
     def holds_a_value(self, line: str) -> bool:
         """pandas heads a column with ",0"."""
-        if line in (",0", ";0") or self.is_a_comment(line):
+        if line in (",0", ", 0", ";0") or self.is_a_comment(line):
             return False
         return any(map(NUMBER.fullmatch, self.cells(line.lstrip("[("))))
 
@@ -119,8 +119,7 @@ def _top(lines: list[str], body: list[str], splitter: _Splitter, answer: Answer)
 def _is_a_series(body: list[str], n: int) -> bool:
     """Whether pandas has headed a column with 0. It writes no other float without a point."""
     values = body[1:]
-    are_floats = all(NUMBER.fullmatch(value) and not _WHOLE.fullmatch(value) for value in values)
-    return body[:1] == ["0"] and len(values) == n and are_floats
+    return body[:1] == ["0"] and len(values) == n and not any(map(_WHOLE.fullmatch, values))
 
 
 def _row(line: str) -> list[str]:
@@ -143,6 +142,8 @@ def _pairs(body: list[str], top: _Top, variables: Sequence[str], splitter: _Spli
                 f"{body[0]!r} may be one number with a decimal comma, or a name and a value; "
                 "write a decimal point"
             )
+        if has_two_heads and _places(body, n):
+            raise ValueError("it has the places of the variables, and no values beside them")
         names = top.names or variables
         if len(cells) != len(names):
             whose = "its heading names" if top.names else "the problem has"

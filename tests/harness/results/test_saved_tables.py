@@ -26,6 +26,7 @@ def read(tmp_path, text, encoding="utf-8"):
         (OURS.replace("\nq", "\n,,,,,,,\nq").replace("\n", "\r\n"), "utf-8-sig"),
         (OURS.replace("1000", '"1,000"'), "utf-8"),
         (GERMAN, "cp1252"),
+        (GERMAN.replace("0,25", "2.500e-01"), "utf-8"),
         (GERMAN.replace(";", "\t").replace("\t or", "; or"), "utf-16"),
     ],
 )
@@ -41,6 +42,7 @@ def test_as_spreadsheets_save_it(tmp_path, text, encoding):
     ("text", "message"),
     [
         (OURS.replace("1000", "many"), "line 2 has 'many' in column iterations"),
+        (GERMAN.replace("0,25", "0.25"), "line 5 has '0.25' in column seconds"),
         (OURS.replace("0.25", "0,25"), "line 3 has more cells"),
         (OURS.replace("products", "seconds"), "two columns named 'seconds'"),
         ("problem;solver;tolerance;passed;seconds\np;s;1E-06;TRUE;1,234", "may be 1234 or 1.234"),
