@@ -83,20 +83,24 @@ class Miss:
         return np.inf if np.isnan(share) else float(share)
 
     def _of_a_proof(self) -> bool:
-        """Its status is true, so a Farkas vector or a ray may be rough, but must be one."""
+        """Its status is true, so a Farkas vector or a ray may be rough.
+
+        Some solvers hold its residual to its length, and others to its margin, b'y or -q'd.
+        """
         if self.measured["dual_error"] == np.inf:
             return True
         model = self.case.model
-        B, _ = model.inequalities()
-        size_of_rows = 1 + largest(np.abs(B))
+        B, b = model.inequalities()
         if self.case.status is Status.INFEASIBLE:
             proof = np.asarray(self.result.multipliers)
-            miss = largest(np.abs(proof @ B) / size_of_rows, -proof)
+            residual = largest(np.abs(proof @ B), -proof)
+            margin = proof @ b
         else:
             proof = np.asarray(self.result.ray)
-            curvature = np.abs(model.P @ proof) / (1 + largest(np.abs(model.P)))
-            miss = largest(curvature, -(B @ proof) / size_of_rows)
-        return miss > self.limit * largest(np.abs(proof))
+            residual = largest(np.abs(model.P @ proof), -(B @ proof))
+            margin = -model.q @ proof
+        terms = largest(np.abs(proof)) * (1 + largest(np.abs(B), np.abs(model.P)))
+        return residual > self.limit * max(terms, margin)
 
     def _conflict(self) -> float:
         """The least by which any point must break one of the rows, over 1 plus their sides."""

@@ -83,18 +83,27 @@ def of_active_rows(sizes: Sizes, y: Array) -> float:
 
 @np.errstate(all="ignore")
 def of_dense_least_squares(sizes: Sizes, y: Array, factors: Conditioning) -> float:
-    """Round-off moves the fit by a share of |f| that grows with A's condition number."""
+    """Round-off moves the fit by a share of |f| that grows with A's condition number.
+
+    It also turns the active rows, whose multipliers then pull the fit along them.
+    """
     size = norm(sizes.statement.f)
     if SHARE * size > sizes.fit:
         size = min(size, _unbalanced_pull(sizes, y, factors.whitening))
-    return FINEST * factors.condition * max(float(ratio(size, sizes.fit)), 1.0)
+    of_objective = FINEST * factors.condition * max(float(ratio(size, sizes.fit)), 1.0)
+    pressures = np.abs(y) @ sizes.statement.magnitudes.G
+    greatest_pull = largest(pressures * scaled_row_norms(factors.whitening))
+    if 16 * EPS * greatest_pull <= of_objective * sizes.fit:  # which spares a factorisation
+        return of_objective
+    pull = min(greatest_pull, _unbalanced_pull(sizes, y, factors.whitening))
+    return max(of_objective, 16 * EPS * float(ratio(pull, sizes.fit)))
 
 
 def _unbalanced_pull(sizes: Sizes, y: Array, whitening: Array) -> float:
-    """What takes the place of |f| where f is far larger than the fit.
+    """The most that the terms of one entry of the gradient pull on the fit along the active rows.
 
-    Most of f then only presses c against the active rows, and its round-off moves nothing. This is
-    the most that the terms of one entry of the gradient pull on the fit along those rows.
+    It takes the place of |f| where f is far larger than the fit. Most of f then only presses c
+    against those rows, and its round-off moves nothing.
     """
     statement = sizes.statement
     pulls = whitening.T * statement.gradient_terms(0 * sizes.x, y)

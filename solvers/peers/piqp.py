@@ -36,13 +36,16 @@ def require_valid_settings(own_status: str) -> None:
         raise ValueError(f"PIQP says: {own_status}")
 
 
-def _cancel(layout: Layout, signed: Array) -> bool:
-    """Whether the rows add up to nearly zero with these weights, as with a Farkas vector.
+def _prove_a_conflict(layout: Layout, signed: Array) -> bool:
+    """Whether these weights add the rows up to nearly zero, and their sides to more than zero.
 
     A weight on an absent side counts for nothing.
     """
     lower, upper = np.hstack([(part.lower, part.upper) for part in layout.parts])
-    has_side = np.isfinite(np.where(signed > 0, lower, upper))
+    sides = np.where(signed > 0, lower, upper)
+    has_side = np.isfinite(sides)
+    if not signed[has_side] @ sides[has_side] > 0:
+        return False
     on_box, on_rows = np.split(signed * has_side, [len(signed) - len(layout.lower)])
     total = on_rows @ layout.G
     terms = np.abs(on_rows) @ abs(layout.G)
@@ -98,7 +101,7 @@ class _PIQP(Adapter):
         signed[~self.equal] = found.z_l - found.z_u
         if self.layout.box is not None:
             signed = np.append(found.z_bl - found.z_bu, signed)
-        if status is Status.INFEASIBLE and not _cancel(self.layout, signed):
+        if status is Status.INFEASIBLE and not _prove_a_conflict(self.layout, signed):
             signed = None
         message = peer_message("PIQP", status, returned.name)
         return Result(status, np.array(found.x), signed, found.info.iter, message)

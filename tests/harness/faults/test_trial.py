@@ -30,6 +30,7 @@ EYE = np.eye(2)
 AT_0_3 = case(EYE, [0, -3], [[1, 0]], [0], [INF])
 AT_3_0 = case(EYE, [0, 0], EYE, [3, 0], [INF, INF])
 CONFLICT = case(EYE, [0, 0], [[1, 0], [1, 0], [0, 1]], [3, -INF, 0], [INF, 0, INF])
+FAR_CONFLICT = case([[1]], [0], [[0], [1]], [8000, 0], [INF, INF])
 WIDE = case([[0]], [-1], [[1]], [0], [1e7])
 FAR = case([[0]], [1], [[1]], [1e7], [INF])
 NARROW = case([[0]], [1], [[1]], [0], [2**-12])
@@ -54,6 +55,7 @@ RAY = case([[1, 0], [0, 0]], [-1, -1], [[0, 1]], [0], [INF])
         (CONFLICT, {"status": "infeasible", "y": [1, 0, 1]}, None),
         (CONFLICT, {"status": "infeasible", "y": [1, 5e-4, 1]}, "near miss"),
         (CONFLICT, {"status": "infeasible", "y": [1, 0, 0]}, "wrong"),
+        (FAR_CONFLICT, {"status": "infeasible", "y": [1, 0.01]}, "near miss"),
         (RAY, {"status": "unbounded", "ray": np.array([0.0, 1])}, None),
         (RAY, {"status": "unbounded", "ray": np.array([5e-4, 1])}, "near miss"),
         (RAY, {"status": "unbounded", "ray": np.array([1.0, 0])}, "wrong"),
@@ -92,3 +94,16 @@ def test_nearly_opposite_rows_allow_the_optimum_of_data_that_differ_in_the_last_
     assert failure(given, "solved", x=neighbour) is None
     assert given.reference.resolution == pytest.approx(given.truth_with_allowance.resolution)
     assert failure(given, "solved", x=[1.1, 0.9]) is not None
+
+
+def test_huge_multipliers_allow_the_optimum_of_rows_that_are_turned_by_round_off():
+    def projection(entry):
+        rows = np.array([[1, 1, 0], [-1, -entry, 2.0**-35]])
+        model = Model.least_squares(np.eye(3), np.zeros(3))
+        return Case(model.with_rows(rows, np.array([0, 2.0**-10]), INF))
+
+    given = projection(1)
+    neighbour = projection(np.nextafter(1, 2)).truth.coefficients
+    assert np.abs(neighbour - given.truth.coefficients).max() > 1e-6 * 2**25
+    assert failure(given, "solved", x=neighbour) is None
+    assert failure(given, "solved", x=[1e5, -1e5, 2**25]) is not None

@@ -115,3 +115,10 @@ def test_auto_does_not_pay_for_the_second_solve(monkeypatch):
     result = solve(with_a_ray(upper=2), max_iterations=1000)
     assert result.status == "unbounded"
     assert result.started_from
+
+
+def test_piqps_multipliers_are_no_proof_if_a_far_side_outweighs_the_conflict():
+    problem = QuadraticProgram(None, [0], [[-1], [1], [1]], [0, 1, 0], [np.inf, np.inf, 1e10])
+    result = solve(problem, "piqp")
+    assert result.status == "infeasible"
+    assert result.multipliers is None or result.multipliers @ problem.b > 0
