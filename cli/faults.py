@@ -1,6 +1,5 @@
 """`posipoly fuzz` and `posipoly shrink`."""
 
-import shlex
 import time
 from argparse import Namespace
 from collections.abc import Iterator
@@ -21,8 +20,8 @@ from ..harness.faults import (
     write_fault,
 )
 from ..harness.workers import Limits, Runner
-from ..solvers import NO_ITERATION_LIMIT
 from .display import check_writable, note, printable, progress_bar, show_table, warnings_as_notes
+from .sweeps import replay_command
 
 _INTERRUPTED = 130
 _TITLES = {
@@ -55,10 +54,7 @@ def _trial(arguments: Namespace) -> Iterator[Trial]:
     )
     tolerance = SUITE_TOLERANCE if arguments.tolerance is None else arguments.tolerance
     with closing(Runner()) as runner:
-        trial = Trial(spec, runner, tolerance, limits)
-        if limits.iterations is not None and not trial.traits.takes_max_iterations:
-            raise ValueError(f"--max-iterations with {spec.name}: {NO_ITERATION_LIMIT}")
-        yield trial
+        yield Trial(spec, runner, tolerance, limits)
 
 
 def fuzz_command(arguments: Namespace) -> int:
@@ -156,12 +152,7 @@ def _sizes_and_numbers(model: Model) -> str:
 
 
 def _replay(arguments: Namespace, trial: Trial, problems: Path) -> str:
-    words = ["posipoly", "validate", arguments.solver, str(problems)]
-    words += ["--tolerance", f"{trial.tolerance:g}", "--time-limit", f"{trial.limits.seconds:g}"]
-    for flag in ("max_iterations", "memory_limit"):
-        if getattr(arguments, flag) is not None:
-            words += [f"--{flag.replace('_', '-')}", str(getattr(arguments, flag))]
-    return shlex.join([*words, "--against", "none"])
+    return replay_command(arguments, problems, trial.tolerance, trial.limits.seconds)
 
 
 def _show_groups(groups: list[Group], pages: list[Path]) -> None:

@@ -1,5 +1,6 @@
 """What the commands that judge solvers share: a sweep from the flags, and their tables."""
 
+import shlex
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -45,6 +46,18 @@ def for_curves(problems: list[Problem]) -> list[Problem]:
     """All of a few, or a few spread evenly over many."""
     places = np.linspace(0, len(problems) - 1, min(len(problems), _MOST_CURVES))
     return [problems[round(place)] for place in places]
+
+
+def replay_command(
+    arguments: Namespace, problems: Path | str, tolerance: float, seconds: float, *more: str
+) -> str:
+    """The command that runs the solver on saved problems under the same limits."""
+    words = ["posipoly", "validate", arguments.solver, str(problems)]
+    words += ["--tolerance", f"{tolerance:g}", "--time-limit", f"{seconds:g}"]
+    for flag in ("memory_limit", "max_iterations", "threads"):
+        if getattr(arguments, flag) is not None:
+            words += [f"--{flag.replace('_', '-')}", str(getattr(arguments, flag))]
+    return shlex.join([*words, "--against", "none", *more])
 
 
 def checked_cost(arguments: Namespace, solvers: list[SolverSpec]) -> Cost:

@@ -1,7 +1,6 @@
 """`posipoly validate`."""
 
 import re
-import shlex
 from argparse import Namespace
 from pathlib import Path
 
@@ -25,6 +24,7 @@ from .display import check_writable, figure, note, printable, show_table, warnin
 from .sweeps import (
     for_curves,
     readable_problems,
+    replay_command,
     report_refusals,
     run_sweep,
     show_notes,
@@ -79,7 +79,9 @@ def validate_command(arguments: Namespace) -> int:
             if row["problem"] in rescued:
                 print("  It passes on the rescaled data of the ranking.")
             saved = _save(problem, out / "failures")
-            print(printable(f"  replay: {_replay(arguments, sweep, saved, tolerance)}\n"))
+            elsewhere = ("--out", str(out / "replay"))
+            replay = replay_command(arguments, saved, tolerance, sweep.limits.seconds, *elsewhere)
+            print(printable(f"  replay: {replay}\n"))
     show_notes(rows)
     if ranking:
         _rank(ranking, sweep, mine.shown, tolerance, out)
@@ -118,12 +120,3 @@ def _save(problem: Problem, folder: Path) -> str:
             raise
         return problem.name  # no file can hold it, but it is registered
     return str(path)
-
-
-def _replay(arguments: Namespace, sweep: Sweep, saved: str, tolerance: float) -> str:
-    words = ["posipoly", "validate", arguments.solver, saved, "--tolerance", f"{tolerance:g}"]
-    words += ["--time-limit", f"{sweep.limits.seconds:g}"]
-    for flag in ("memory_limit", "max_iterations", "threads"):
-        if getattr(arguments, flag) is not None:
-            words += [f"--{flag.replace('_', '-')}", str(getattr(arguments, flag))]
-    return shlex.join([*words, "--against", "none", "--out", str(arguments.out / "replay")])

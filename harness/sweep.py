@@ -12,7 +12,6 @@ from threadpoolctl import ThreadpoolController
 
 from ..core import relative_tolerance, whole_number
 from ..problems import Problem
-from ..solvers import NO_ITERATION_LIMIT
 from .judging import Truth
 from .references import search_seconds
 from .results import (
@@ -126,8 +125,7 @@ class Sweep:
     def _load(self, spec: SolverSpec, executor: Local | Cluster) -> Traits:
         self._tell(f"loading {spec.name}")
         traits = executor.load(spec, self.limits)
-        if self.limits.iterations is not None and not traits.takes_max_iterations:
-            raise ValueError(f"--max-iterations with {spec.name}: {NO_ITERATION_LIMIT}")
+        traits.require(self.limits, solver=spec.name)
         return traits
 
     def _key(self, task: Task, environment: dict[str, Any]) -> str:

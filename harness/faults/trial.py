@@ -54,6 +54,7 @@ class Trial:
     def __post_init__(self) -> None:
         relative_tolerance("the tolerance", self.tolerance)
         self.traits = self.runner.load(self.spec, self.limits)
+        self.traits.require(self.limits, solver=self.spec.name)
         self.gross = min(GROSS * self.tolerance, _GROSSEST)
         self._is_watched = self.traits.stepwise and not self.spec.built_in
 

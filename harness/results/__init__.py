@@ -11,7 +11,7 @@ from .columns import (
     as_own_columns,
     own_columns,
 )
-from .criteria import CERTIFIED, CRITERIA, checked_criterion, graded, meets, shortfall
+from .criteria import CERTIFIED, checked_criterion, graded, meets, shortfall
 from .joining import join_tables
 from .manifest import Manifest, differences, manifest_of, read_manifest, values_of, write_manifest
 from .parameters import Parameter, varied, with_parameters, without

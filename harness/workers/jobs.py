@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...core import Array, available_cores, positive_number, usable_memory, whole_number
 from ...problems import Problem
-from ...solvers import Call, Hooks, Result, prepare_solve, solve
+from ...solvers import NO_ITERATION_LIMIT, Call, Hooks, Result, prepare_solve, solve
 from ..judging import Truth
 from ..results import CERTIFIED
 from ..scoring import StoppingRule
@@ -113,3 +113,8 @@ class Traits(NamedTuple):
     takes_stated: bool = False  # it gets a QP or a sparse problem as it was stated
     version: str = ""
     files: tuple[tuple[str, str], ...] = ()  # of a user's solver: each path, with its SHA-256
+
+    def require(self, limits: Limits, solver: str) -> None:
+        """Refuse a limit that would not reach the solver."""
+        if limits.iterations is not None and not self.takes_max_iterations:
+            raise ValueError(f"--max-iterations with {solver}: {NO_ITERATION_LIMIT}")

@@ -19,8 +19,9 @@ def case(P, q, G, lower, upper):
 
 
 def failure(case, status, x=None, y=None, kind=Result, **more):
-    traits = SimpleNamespace(stepwise=False)
-    trial = Trial(None, SimpleNamespace(load=lambda *_: traits), tolerance=1e-6, limits=None)
+    traits = SimpleNamespace(stepwise=False, require=lambda *_, **__: None)
+    runner = SimpleNamespace(load=lambda *_: traits)
+    trial = Trial(SimpleNamespace(name="mine"), runner, tolerance=1e-6, limits=None)
     x = np.full(len(case.model.q), np.nan) if x is None else np.array(x, float)
     y = None if y is None else np.array(y, float)
     return trial.failure(case, Outcome(kind(Status(status), x, y, None, **more)))
