@@ -1,6 +1,25 @@
-"""Read a model's certificate by the rules of docs/formats.md alone.
+"""Read a model's certificate, by the rules below and those of docs/formats.md alone.
 
-It looks at each remainder at some points, where a real checker would bound it.
+`certificate` has three keys.
+
+- `box` has a pair [a, b] for each of the model's inputs. It defines s by
+  t = (a + b)/2 + s (b - a)/2, and must cover the domain as s covers [-1, 1].
+- `inputs` has the rising positions of the inputs that occur in the squares.
+- `conditions` is a list of objects with `sign`, `order`, `input` and `squares`. It is not in the
+  order of `constraints`, so match them by sign, order and input. Two inequalities that agree in all
+  three share an entry. One without an entry has no squares.
+
+Each item of `squares` has a `weight`, a `degree` and `factors`, and stands for
+
+    Σ over blocks b and columns r of weight(s of inputs[b]) (Σ_j factors[b][j][r] v_j(s))².
+
+The weight is `1`, `1+s`, `1-s` or `1-s^2`. The weight `1` has one block, and the others have one
+for each entry of `inputs`. The v_j are the orthonormal Legendre terms up to that `degree`, in the
+model's order of terms, in the variables s of `inputs` only. So both b and j count within `inputs`.
+
+The remainder is an inequality's polynomial q less all its squares. The inequality is proved if the
+remainder's constant term outweighs its other terms on the cube. This example only looks at each
+remainder at some points, where a real checker would bound it.
 """
 
 import itertools

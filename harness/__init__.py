@@ -1,4 +1,18 @@
-"""Ground truth, judging, timing in worker processes, and stored results."""
+"""Ground truth, judging, timing in worker processes, and stored results.
+
+The path of one judgement:
+
+1. workers/ runs and times the solver.
+2. references/ searches for a proof. It may call any solver, and nothing in it is trusted.
+3. judging/ accepts a proof or refuses it, measures the solver's answer against it, and gives the
+   finding. A contract keeps it from importing the solvers or their factored form.
+4. scoring/ adds what needs a solver, such as "too few digits", and chooses the time from the
+   repeats that were right.
+5. results/ stores and ranks the rows. It grades each from its columns alone, so that a report can
+   do so again.
+
+faults/ uses the first three to find a solver's bugs.
+"""
 
 from .checking import check_answers as check_answers
 from .comparison import SECONDS as SECONDS

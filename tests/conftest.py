@@ -43,6 +43,19 @@ def root():
 
 @pytest.fixture(scope="session")
 def outside_data():
+    """Other people's data, in these folders.
+
+    - maros-meszaros/ and qp/ have Maros and Meszaros's QPs, and control problems. They are from
+      the GitHub repositories qpsolvers/maros_meszaros_qpbenchmark, YimingYAN/QP-Test-Problems and
+      qpsolvers/mpc_qpbenchmark.
+    - sequences/ has LIPMWALK0.npz to LIPMWALK29.npz, from the last of those.
+    - control/ has steps of pendulum and crane controllers, from acados's
+      ocp_qp_dataset_collection and from qpOASES.
+    - lp/feasible/ and lp/infeasible/ have Netlib's linear programs, as .mps.gz.
+    - nist/ and measured/ have regressions and measurements, from NIST's Statistical Reference
+      Datasets, the UCI repository, statsmodels and NREL.
+    - written/ has one small model and its solutions, as nine tools write them.
+    """
     folder = ROOT.parent / "shared" / "data"
     if not folder.is_dir():
         pytest.skip("the outside data (../shared/data) are not here")

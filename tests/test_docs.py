@@ -3,6 +3,7 @@
 import ast
 import doctest
 import importlib
+import importlib.util
 import inspect
 import math
 import re
@@ -159,6 +160,19 @@ def test_docstrings(value, posipoly, shared_workers, monkeypatch):
         assert ("\nReturns\n" in text) == (signature.return_annotation is not None)
     for test in doctest.DocTestFinder().find(value):
         assert doctest.DocTestRunner().run(test).failed == 0
+
+
+def test_the_page_of_python_names_has_a_line_for_each_public_one():
+    sections = (ROOT / "docs" / "python.md").read_text().split("\n## ")[1:]
+    listed = {text.split()[0]: sorted(re.findall(r"^- `(\w+)` \w", text, re.M)) for text in sections}
+    packages = [f"posipoly.{init.parent.name}" for init in ROOT.glob("*/__init__.py")]
+    public = {
+        name: list(importlib.import_module(name).__all__)
+        for name in packages
+        if importlib.util.find_spec(name) and hasattr(importlib.import_module(name), "__all__")
+    }
+    public["posipoly.fitting"].append("PolynomialRegressor")
+    assert listed == {name: sorted(names) for name, names in public.items()}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

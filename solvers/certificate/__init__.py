@@ -1,4 +1,10 @@
-"""Is this an optimum, a Farkas vector or a ray? Our solvers ask before they say so."""
+"""Is this an optimum, a Farkas vector or a ray? Our solvers ask before they say so.
+
+`is_certified` in optimum.py decides on an optimum, for every route, and proofs.py has the other two
+tests. The residuals of a factored problem are normwise, because orthogonal factors promise no more.
+Those of a statement are componentwise, because iterative refinement can reach that. The compiled
+call for a singular QP forms its own, and the project's tests check that they agree.
+"""
 
 from .compiled import kkt_measures
 from .factored import FactoredTest, measure_residuals, meet_bounds, round_off_level, worst_residual
