@@ -8,6 +8,7 @@ import numpy as np
 from ..core import COMPILER, blas_libraries
 from ..problems import Problem
 from .auto.dense import Steps, auto, batch, solve_once
+from .certificate import holds_for_the_qp
 from .interface import Clock, Options
 from .paper import call_screening_loops
 
@@ -33,6 +34,8 @@ def _call_the_loops_of_least_squares() -> None:
     form = Problem(*_TINY).canonical()
     auto(form, Options(1e-9, warm_start=np.ones(2)), Clock())
     call_screening_loops()
+    zeros = np.zeros(2)
+    holds_for_the_qp(np.eye(2), zeros, zeros, np.eye(2), zeros, zeros, 1e-9, np.empty((2, 2)))
 
 
 def _call_the_loops_of_qps_and_sequences() -> None:

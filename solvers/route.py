@@ -14,6 +14,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..core import TooLargeError
 from ..problems import (
     DENSE_LIMIT,
@@ -26,6 +28,7 @@ from ..problems import (
 )
 from ..problems.canonical import FactoredProblem
 from .auto.dense import Steps, auto, batch, solve_once
+from .certificate import holds_for_the_qp
 from .interface import Call, Clock, Hooks, Monitor, Options, Result, Status, stopwatch
 from .loading import load_loops, load_sparse
 from .registry import SOLVERS, Solver
@@ -193,7 +196,11 @@ class Route:
         if form.confined:
             steps.insert(0, partial(checked_on_given_rows, problem, solver.outside))
         monitor = self._watched(monitor.through(form.lift), form)
-        return self.through(steps)(Request(form, options, clock, monitor))
+        call = self.through(steps)(Request(form, options, clock, monitor))
+        is_our_claim = not solver.outside and self.hooks.watch is None
+        if isinstance(problem, QuadraticProgram) and is_our_claim:
+            return call.then(partial(_checked_as_a_qp, problem, form, options.tolerance))
+        return call
 
     def transforms(self, form: FactoredProblem) -> list[Transform]:
         """The transforms that follow the factoring, in their order."""
@@ -237,6 +244,21 @@ class Route:
             return monitor
         with self.clock.paused():
             return monitor._replace(accepts=self.hooks.watch(form))
+
+
+def _checked_as_a_qp(
+    problem: QuadraticProgram, form: FactoredProblem, tolerance: float, result: Result
+) -> Result:
+    """The QP has been solved as least squares."""
+    if result.status is not Status.SOLVED or result.multipliers is None or form.reduced:
+        return result
+    q = (-1.0 if problem.maximise else 1.0) * problem.q
+    x = result.coefficients
+    scratch = np.empty((2, len(x)))
+    if holds_for_the_qp(form.A, form.f, q, form.B, x, result.multipliers, tolerance, scratch):
+        return result
+    message = "the large entries of q hide its small ones, once the QP is written as least squares"
+    return replace(result, status=Status.FAILED, message=message)
 
 
 def solve_factored(form: FactoredProblem, tolerance: float, time_limit: float) -> Result:

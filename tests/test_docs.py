@@ -164,7 +164,9 @@ def test_docstrings(value, posipoly, shared_workers, monkeypatch):
 
 def test_the_page_of_python_names_has_a_line_for_each_public_one():
     sections = (ROOT / "docs" / "python.md").read_text().split("\n## ")[1:]
-    listed = {text.split()[0]: sorted(re.findall(r"^- `(\w+)` \w", text, re.M)) for text in sections}
+    listed = {
+        text.split()[0]: sorted(re.findall(r"^- `(\w+)` \w", text, re.M)) for text in sections
+    }
     packages = [f"posipoly.{init.parent.name}" for init in ROOT.glob("*/__init__.py")]
     public = {
         name: list(importlib.import_module(name).__all__)

@@ -7,7 +7,14 @@ call for a singular QP forms its own, and the project's tests check that they ag
 """
 
 from .compiled import kkt_measures
-from .factored import FactoredTest, measure_residuals, meet_bounds, round_off_level, worst_residual
+from .factored import (
+    FactoredTest,
+    holds_for_the_qp,
+    measure_residuals,
+    meet_bounds,
+    round_off_level,
+    worst_residual,
+)
 from .kkt_system import KKTSystem
 from .optimum import Finding, OptimalityTest, is_certified
 from .proofs import farkas_vector, feasible_point, ray, relative_correction, without_noise

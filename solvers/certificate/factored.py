@@ -115,6 +115,38 @@ def meet_bounds(B: Array, b: Array, lam: Array, c: Array) -> None:
                 c[last] = b[i] / B[i, last] + 0.0  # not -0
 
 
+@compiled
+def holds_for_the_qp(
+    A: Array, f: Array, q: Array, B: Array, c: Array, lam: Array, tolerance: float, scratch: Array
+) -> bool:
+    """Whether an answer that is certified as least squares is so for the QP with A'f = -q too.
+
+    Forming f spreads a huge entry of q over all the others. If the round-off of f could then matter
+    to the objective, each entry of the gradient must vanish beside the QP's own terms.
+    """
+    n = len(c)
+    fit = 0.0
+    for i in range(n):
+        fit += dot(A[i], c, n) ** 2
+    if ROUND_OFF**2 * dot(f, f, n) <= tolerance * fit:
+        return True
+    gradient = scratch[0]
+    terms = scratch[1]
+    for j in range(n):
+        gradient[j] = q[j]
+        terms[j] = abs(q[j])
+    for i in range(n):
+        add_multiple(gradient, dot(A[i], c, n), A[i], n)
+        add_magnitudes(terms, dot_of_magnitudes(A[i], c), A[i])
+    for i in range(len(lam)):
+        add_multiple(gradient, -lam[i], B[i], n)
+        add_magnitudes(terms, lam[i], B[i])
+    holds = True
+    for j in range(n):
+        holds &= abs(gradient[j]) <= max(tolerance, ROUND_OFF) * terms[j]
+    return holds
+
+
 @compiled(kind="inner")
 def round_off_level(tolerance: float) -> float:
     """The residual that certifies by itself. Four digits are left for the rows' condition."""

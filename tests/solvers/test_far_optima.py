@@ -8,8 +8,8 @@ from posipoly.harness import ground_truth
 from posipoly.harness.judging.backward_error import of_optimum
 from posipoly.harness.judging.residuals import Evaluator, Exact
 from posipoly.harness.scoring import Outcome, Scorer
-from posipoly.problems import Problem, get_problem, read_problem
-from posipoly.solvers import Result, Status, solve, solve_many
+from posipoly.problems import Problem, QuadraticProgram, get_problem, read_problem
+from posipoly.solvers import Result, Status, prepare, solve, solve_many
 from posipoly.solvers.certificate import FactoredTest
 
 BOXES = [
@@ -113,3 +113,15 @@ def test_an_optimum_of_zero_is_certified_and_passes(solver, scale):
     # DAQP's round-off breaks a row by 1e-4, which is more than the usual test of a row allows.
     if solver != "piqp" and (solver, scale) != ("daqp", 1e12):
         assert Scorer(problem).rows(solver, Outcome(result), (1e-6,))[0]["passed"]
+
+
+@pytest.mark.parametrize("penalty", [8e14, 3e17, 1e40])
+@pytest.mark.parametrize("small", [[-1, 0], [0, -0.01]])
+def test_a_huge_cost_on_a_variable_at_its_bound_hides_no_small_one(penalty, small):
+    q = [small[0], penalty, small[1]]
+    qp = QuadraticProgram([[1, 0, 0], [0, 2, -1], [0, -1, 1]], q, [[0, 1, 0]], 0, None)
+    optimum = pytest.approx([-small[0], 0, -small[1]], abs=1e-7)
+    for result in (solve(qp), prepare(qp).solve()):
+        assert (result.status, result.coefficients) == ("solved", optimum)
+    first_order = solve(qp, "r-fista", max_iterations=50)
+    assert first_order.status != "solved" or first_order.coefficients == optimum

@@ -19,6 +19,7 @@ from ....core.loops import (
 )
 from ....problems import DEFINITE, INFINITE, LEAST_SQUARES, SINGULAR, SmallProblem
 from ....problems.canonical import WELL_CONDITIONED
+from ...certificate import holds_for_the_qp
 from ...interface import Result, Status
 from .batch import proved_conflict
 from .singular import proximal_weights, solve_singular
@@ -84,7 +85,11 @@ def _solve(
             w.g[j] = -linear[j]
         forward_substitute(w.L, w.g)
     A, f = (M, linear) if kind == LEAST_SQUARES else (w.square, w.g)
-    return solve_least_squares(w, A, f, B, w.b, tolerance, warm, x)
+    outcome, steps = solve_least_squares(w, A, f, B, w.b, tolerance, warm, x)
+    if outcome == CERTIFIED and kind == DEFINITE:
+        holds = holds_for_the_qp(A, f, linear, B, x, w.multipliers, tolerance, w.vectors[1:3])
+        outcome = CERTIFIED if holds else UNDECIDED
+    return outcome, steps
 
 
 @compiled(
