@@ -1,4 +1,4 @@
-/* Joins a solver in C or C++ to posipoly, with problem = "csc" and answer = "json".
+/* Joins a solver in C11 or C++ to posipoly, with problem = "csc" and answer = "json".
  *
  * The problem is to minimise x'Px / 2 + q'x + r subject to l <= Ax <= u. A bound is a row of A, and
  * an absent side is infinite. Copy this file beside your solver. If your indices are not int,
@@ -29,7 +29,7 @@ typedef struct {
     double r, *q, *l, *u;
 } posipoly_problem;
 
-/* What is left 0 is not written. */
+/* Any member may be left 0. Without a status, the answer claims a solution. */
 typedef struct {
     const char *status; /* solved, infeasible, unbounded, iteration_limit, time_limit or failed */
     const double *x;

@@ -67,7 +67,8 @@ class Judge:
             in_truth = "unbounded" if truth.feasible else "infeasible"
         unnoticed = in_truth and f"; the problem is {in_truth}"
         if result.status is Status.TIME_LIMIT:
-            return Finding("timed out", f"timed out after {result.seconds:.3g} s{unnoticed}")
+            after = "" if math.isnan(result.seconds) else f" after {result.seconds:.3g} s"
+            return Finding("timed out", f"timed out{after}{unnoticed}")
         if result.status in (Status.ITERATION_LIMIT, Status.FAILED):
             return Finding("gave up", f"gave up: {result.message}{unnoticed}")
         if truth is None:

@@ -92,6 +92,8 @@ def _unequal_terms(table: "pd.DataFrame") -> Iterator[str]:
     ):
         if differing := [_values(rows, fact) for fact in facts if rows[fact].nunique() > 1]:
             yield f"The tables come from different {what}: {'; '.join(differing)}."
+    if zeros := (table["passed"] & (table["seconds"] == 0)).sum():
+        yield f"{zeros} passes took 0 seconds, as if the times were rounded."
     of_solvers = table[table["spec"] != ""].groupby("solver")[["spec", "version", "files"]]
     variants = of_solvers.nunique().max(axis=1)
     if len(mixed := variants.index[variants > 1]):

@@ -38,15 +38,24 @@ def results_in(table: "pd.DataFrame", path: str | os.PathLike[str]) -> "pd.DataF
         raise ValueError(f"{path} is not a results table: it has no column {', '.join(missing)}")
     passed = as_flags(table["passed"])
     numbers = table[["tolerance", "seconds"]].apply(pd.to_numeric, errors="coerce")
-    unreadable = passed.isna() | numbers["tolerance"].isna()
-    unreadable |= passed.eq(True) & ~(numbers["seconds"] >= 0) & (table.get("timed_by") != "none")
-    table = table.assign(passed=passed.eq(True), **numbers)
-    for faulty, fault in (
-        (unreadable, "has no readable tolerance, verdict or time"),
-        (table.duplicated(KEYS), "repeats an earlier row's problem, solver and tolerance"),
+    is_timed = passed.eq(True) & (table.get("timed_by") != "none")
+    for column, is_unreadable in (
+        ("tolerance", numbers["tolerance"].isna()),
+        ("passed", passed.isna()),
+        ("seconds", is_timed & ~(numbers["seconds"] >= 0)),
     ):
-        if faulty.any():
-            raise ValueError(f"{path}: row {faulty.argmax() + 1} {fault}")
+        if is_unreadable.any():
+            row = is_unreadable.argmax()
+            raise ValueError(
+                f"{path}: row {row + 1} has no readable tolerance, verdict or time: "
+                f"its column {column} holds {table[column].iloc[row][:40]!r}"
+            )
+    table = table.assign(passed=passed.eq(True), **numbers)
+    if (repeats := table.duplicated(KEYS)).any():
+        raise ValueError(
+            f"{path}: row {repeats.argmax() + 1} repeats an earlier row's problem, solver and "
+            "tolerance"
+        )
     return completed(table)
 
 

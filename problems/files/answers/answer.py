@@ -21,7 +21,8 @@ _STATUSES = {
     "unbounded": rf"unbounded|{_DUAL_INFEASIBLE}",
     "iteration_limit": _LIMIT.format("iter(?:ation)?s?") + "|stopped on iterations or time",
     "time_limit": _LIMIT.format("(?:run )?time") + "|stopped on time|timed? ?out",
-    "failed": r"fail(?:ed|ure)|diverged|(?:did )?not converged?|numerical (?:error|difficulties)",
+    "failed": r"fail(?:ed|ure)|diverged|(?:did )?not converged?|numerical (?:error|difficulties)"
+    r"|insufficient progress|almost .*|.* inaccurate",
 }
 # A line with one of these tells how a solve has ended, even if we cannot tell what it says.
 _OF_AN_OUTCOME = re.compile(
@@ -79,6 +80,7 @@ def _rounding(x: Array, numerals: Sequence[str]) -> Array | None:
 
 def _spelt(words: str) -> str:
     """In lower case, with single spaces, and without a label before it or a stop after it."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", words)  # as in PrimalInfeasible
     plain = " ".join(words.lower().replace("_", " ").split())
     return re.sub(r"^(?:\w+ )?status\W+|[.!]$", "", plain)
 

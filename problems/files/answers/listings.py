@@ -39,6 +39,8 @@ class Listing(NamedTuple):
 
     def answer(self, variables: Variables, notes: list[str]) -> Answer:
         notes.append("only its status and its variables are read, and no multipliers")
+        if status_of(self.status) is None:
+            notes.append(f"its status {self.status[:60]!r} counts as a failure")
         answer = Answer().with_status(self.status if status_of(self.status) else "failed")
         if answer.status != "solved" and not self.pairs:
             return answer
@@ -145,7 +147,8 @@ def _of_cplex(text: str) -> Listing:
 def of_gurobi(fields: dict[str, Any]) -> Listing:
     """From its JSON, which leaves out zeros by default."""
     try:
-        status = _GUROBI_STATUSES.get(str(fields["SolutionInfo"]["Status"]), "failed")
+        code = str(fields["SolutionInfo"]["Status"])
+        status = _GUROBI_STATUSES.get(code, code)
         if "Vars" not in fields:
             return Listing(status, pairs=None)
         pairs = [(str(each["VarName"]), str(each["X"])) for each in fields["Vars"]]

@@ -5,11 +5,12 @@ them instead, as pandas and R write those. A status may come first. Comments sta
 any other heading is noted.
 """
 
+import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .answer import NUMBER, Answer, tells_an_outcome
+from .answer import NUMBER, Answer, status_of, tells_an_outcome
 from .variables import Variables
 
 _SEPARATOR = re.compile(r"(\s*[,;=|]\s*|\s+)")
@@ -58,7 +59,6 @@ class _Top:
     """What the lines above the numbers say."""
 
     names: list[str] = field(default_factory=list)
-    has_an_index: bool = False  # an empty cell before the names, as pandas writes above its index
     headings: list[str] = field(default_factory=list)
 
 
@@ -66,11 +66,14 @@ def read_plain(lines: list[str], variables: Variables, notes: list[str]) -> Answ
     answer = Answer()
     n = len(variables.names)
     splitter = _Splitter(variables.names)
+    lines = _without_an_index(lines)
     # In a single column, pandas writes NaN as two quotes.
     lines = ["nan" if line == '""' else _unquoted(line).rstrip(_EDGES) for line in lines]
     lines = [line for line in lines if line]
     first = next((k for k, line in enumerate(lines) if splitter.holds_a_value(line)), len(lines))
     body = [line.lstrip(_EDGES) for line in lines[first:] if not splitter.is_a_comment(line)]
+    if body and body[0].startswith("[") and body[-1].endswith("]"):  # as NumPy prints an array
+        body = [re.sub(r"[][]", " ", " ".join(body)).strip()]
     top = _top(lines[:first], body, splitter, answer)
     skipped = [f"{line[:60]!r} holds no number, and is skipped" for line in top.headings]
     if _is_a_series(body, n):
@@ -80,10 +83,24 @@ def read_plain(lines: list[str], variables: Variables, notes: list[str]) -> Answ
         return answer
     try:
         pairs = _pairs(body, top, variables.names, splitter)
+        variables.put_in(answer, pairs)
         _check_commas([numeral for _, numeral in pairs])
-        return variables.put_in(answer, pairs)
+        return answer
     except ValueError as error:
         raise ValueError("; ".join([str(error), *skipped[-1:]])) from None
+
+
+def _without_an_index(lines: list[str]) -> list[str]:
+    """pandas and R put an unnamed column before a table. Beside a single column it is of use."""
+    for place, line in enumerate(lines):
+        if start := re.match(r'(?:"")?([,;])', line):
+            separator = start[1]
+            heads = next(csv.reader([line], delimiter=separator))
+            rows = lines[place + 1 :]
+            if sum(map(bool, heads)) > 1 and not any(row.startswith(separator) for row in rows):
+                return lines[:place] + [row.partition(separator)[2] for row in lines[place:]]
+            break
+    return lines
 
 
 def _unquoted(line: str) -> str:
@@ -106,9 +123,9 @@ def _top(lines: list[str], body: list[str], splitter: _Splitter, answer: Answer)
         is_some_names = len(cells) == width and not in_any_case.isdisjoint(map(str.casefold, names))
         if len(names) > 1 and (is_all_names or is_some_names):
             top.names += names
-            top.has_an_index = len(names) < width and not cells[0]
         elif is_a_comment:
-            continue
+            if status_of(line[1:]):
+                answer.with_status(line[1:])
         elif tells_an_outcome(line):
             answer.with_status(line)
         else:
@@ -129,36 +146,52 @@ def _row(line: str) -> list[str]:
 
 
 def _pairs(body: list[str], top: _Top, variables: Sequence[str], splitter: _Splitter) -> Pairs:
+    """The numbers stand alone, in a row or a column, or else each has a label beside it."""
     n = len(variables)
-    cells = _row(body[0])[top.has_an_index :] if len(body) == 1 and n > 1 else body
     beside = [splitter.pair(line) for line in body]
     labels = [label for label, rest in beside if rest]
-    are_names = len(labels) == n and set(labels) == splitter.known
-    places = _places(labels, n)
+    are_labels = len(body) == n and (set(labels) == splitter.known or bool(_places(labels, n)))
+    if len(body) == 2 and not are_labels and _row(body[0]) == [str(j) for j in range(n)]:
+        body = body if NUMBER.fullmatch(body[1]) else body[1:]  # pandas's 0,1,2 above a row
+    cells = _row(body[0]) if len(body) == 1 and n > 1 else body
     if all(map(NUMBER.fullmatch, cells)):
-        has_two_heads = any(re.search(r",\S", line) for line in top.headings[-1:])
-        if len(labels) == len(body) == n and (are_names or places or has_two_heads):
+        heads_two_columns = any(re.search(r",\S", line) for line in top.headings[-1:])
+        if len(labels) == n and (are_labels or heads_two_columns):
             raise ValueError(
                 f"{body[0]!r} may be one number with a decimal comma, or a name and a value; "
                 "write a decimal point"
             )
-        if has_two_heads and _places(body, n):
+        if heads_two_columns and _places(body, n):
             raise ValueError("it has the places of the variables, and no values beside them")
-        names = top.names or variables
-        if len(cells) != len(names):
-            whose = "its heading names" if top.names else "the problem has"
-            raise ValueError(f"it has {len(cells)} values, but {whose} {len(names)} variables")
-        return list(zip(names, cells, strict=True))
+        return _in_order(cells, top.names, variables)
     if top.names:
         raise ValueError("below a heading of names it must have one row of numbers, and no more")
-    if {rest for _, rest in beside} == splitter.known and not are_names:  # the names come second
-        return [(name, numeral) for numeral, name in beside]
-    if places and not are_names and len(body) == n:
-        return [(variables[j], numeral) for j, (_, numeral) in zip(places, beside, strict=True)]
     if 2 * len(labels) < len(body):
         odd = next(cell for cell in cells if not NUMBER.fullmatch(cell))
         raise ValueError(f"{odd[:60]!r} is not a number")
-    return beside
+    return _by_their_labels(beside, variables)
+
+
+def _in_order(numerals: list[str], heading: list[str], variables: Sequence[str]) -> Pairs:
+    """That of the names in the heading, or else that of the problem."""
+    names = heading or variables
+    if len(numerals) != len(names):
+        whose = "its heading names" if heading else "the problem has"
+        raise ValueError(f"it has {len(numerals)} values, but {whose} {len(names)} variables")
+    return list(zip(names, numerals, strict=True))
+
+
+def _by_their_labels(lines: Pairs, variables: Sequence[str]) -> Pairs:
+    """Lines such as "a 1.5", or else "1.5 a", or else "0 1.5" with the variable's place."""
+    firsts = [first for first, _ in lines]
+    seconds = [second for _, second in lines]
+    if set(firsts) == set(variables):
+        return lines
+    if set(seconds) == set(variables):
+        return list(zip(seconds, firsts, strict=True))
+    if places := _places(firsts, len(variables)):
+        return [(variables[j], numeral) for j, numeral in zip(places, seconds, strict=True)]
+    return lines
 
 
 def _places(labels: list[str], n: int) -> list[int]:

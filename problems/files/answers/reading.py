@@ -18,7 +18,7 @@ from .plain import read_plain
 from .variables import Equality, Variables
 
 ANSWER_FORMATS = ("txt", "json", "mat", "npz", "npy")
-_KEYS = ("x", "y", "ray", "status", "iterations", "seconds")
+_KEYS = ("x", "y", "ray", "status", "iterations", "seconds", "converged", "success")
 # A string, which is passed over, or else what C prints for a number that is not finite.
 _NOT_FINITE = re.compile(r'"(?:[^"\\]|\\.)*+"?|(-?)\b(?:(nan)(?:\(\w*\))?|inf(?:inity)?\b)', re.I)
 
@@ -100,6 +100,12 @@ def _from_fields(fields: dict[str, Any], variables: Variables, notes: list[str])
     answer = Answer(numbers=numbers or None)
     if "status" in given:
         answer.with_status(str(_single("status", given["status"])))
+    flags = [_flag(key, given[key]) for key in ("converged", "success") if key in given]
+    if not all(flags) and answer.status in (None, "solved"):
+        answer.status = "failed"
+    codes = [repr(key) for key in numbers if re.search("flag|code|status", key, re.I)]
+    if codes and answer.status is None and not flags:
+        notes.append(f"it has no status, so it claims a solution, whatever {listed(codes)} means")
     if "iterations" in given:
         steps = _number("iterations", given["iterations"])
         answer.iterations = whole_number("iterations", int(steps) if steps % 1 == 0 else steps, 0)
@@ -170,6 +176,13 @@ def _single(name: str, value: Any) -> Any:
         raise ValueError(f"{name} must be one value, but has {np.size(value)}")
     item = np.ravel(value).tolist()[0]
     return item.decode("utf-8", "replace") if isinstance(item, bytes) else item
+
+
+def _flag(name: str, value: Any) -> bool:
+    item = _single(name, value)
+    if item not in (0, 1, "0", "1"):
+        raise ValueError(f"{name} must be true or false, not {str(item)[:40]!r}")
+    return item in (1, "1")
 
 
 def _number(name: str, value: Any) -> float:

@@ -65,8 +65,9 @@ class Sections:
         self.variables: dict[str, int] = {}  # their places, in the order in which they first come
         self.rows: list[Row] = []
         self.bounds: dict[tuple[int, str], float] = {}  # by place, and "lower" or "upper"
-        self._joined: list[str] = []  # such as a-b, which Gurobi would take for one name
-        self._has_spaced_signs = False
+        # Gurobi would take a-b or 3d for one name. A file that has blanks elsewhere may mean that.
+        self._joined: dict[str, list[str]] = {"sign": [], "coefficient": []}
+        self._is_spaced: set[str] = set()
         first = self._tokens.peek()
         sense = _HEADINGS.get((first.text.lower(),))
         if sense not in ("Minimize", "Maximize"):
@@ -78,9 +79,12 @@ class Sections:
         self.maximise = sense == "Maximize"
         self._label()
         self.objective = self._sum(row=None)
+        self._unused: list[str] = []  # variables that first come in the bounds
         self._after_the_objective()
-        if self._joined and self._has_spaced_signs:
-            self.notes.append(f"read as sums, though they may be names: {listed(self._joined, 3)}")
+        if joined := [word for kind in sorted(self._is_spaced) for word in self._joined[kind]]:
+            self.notes.append(f"read as terms, though they may be names: {listed(joined, 3)}")
+        if self._unused:
+            self.notes.append(f"only the bounds name these variables: {listed(self._unused, 3)}")
 
     def _after_the_objective(self) -> None:
         tokens = self._tokens
@@ -119,7 +123,7 @@ class Sections:
         return next((words[:k] for k in (3, 2, 1) if words[:k] in _HEADINGS), ())
 
     def _is_at_a_heading(self) -> bool:
-        """For a place where a name could stand too."""
+        """Where a name could stand too, as in "end <= 3", "st: x >= 1" or "gen free"."""
         words = self._words_of_a_heading()
         if len(words) != 1:
             return bool(words)
@@ -132,9 +136,12 @@ class Sections:
         is_a_word = tokens.peek().kind in ("name", "number")
         if not (is_a_word and tokens.peek(1).kind == ":") or self._is_at_a_heading():
             return None
-        label = tokens.take().text
+        may_be_a_heading = bool(self._words_of_a_heading())
+        label = tokens.take()
         tokens.take()
-        return label
+        if may_be_a_heading and tokens.peek().starts_a_line:
+            raise label.error(f"{label.text!r} may be a heading or a label; a heading has no colon")
+        return label.text
 
     def _sum(self, row: str | None) -> Sum:
         """`row` is what a message calls its row. That of the objective is None."""
@@ -166,6 +173,11 @@ class Sections:
         if number and (tokens.peek().kind != "name" or ends_the_objective):
             total.constant += factor
             return
+        if number and tokens.peek().follows_a_blank:
+            self._is_spaced.add("coefficient")
+        elif number:
+            word = number.text + tokens.peek().text
+            self._joined["coefficient"].append(f"{word} (line {number.line})")
         place = self._variable()
         total.linear[place] = total.linear.get(place, 0.0) + factor
 
@@ -175,7 +187,8 @@ class Sections:
         while tokens.peek().kind in _SIGNS:
             token = tokens.take()
             sign *= _SIGNS[token.kind]
-            self._has_spaced_signs |= token.follows_a_blank and tokens.peek().follows_a_blank
+            if token.follows_a_blank and tokens.peek().follows_a_blank:
+                self._is_spaced.add("sign")
         return sign
 
     def _variable(self) -> int:
@@ -184,7 +197,9 @@ class Sections:
         if sign.kind in _SIGNS and not sign.follows_a_blank:
             after = self._tokens.peek(1)
             if not after.follows_a_blank:
-                self._joined.append(f"{token.text}{sign.text}{after.text} (line {sign.line})")
+                self._joined["sign"].append(
+                    f"{token.text}{sign.text}{after.text} (line {sign.line})"
+                )
         if token.text.lower() in (*_INFINITY, "nan"):
             raise token.error(f"{token.text!r} can be neither a coefficient nor a variable")
         return self.variables.setdefault(token.text, len(self.variables))
@@ -238,6 +253,8 @@ class Sections:
         tokens = self._tokens
         sides = self._side_before()
         name = tokens.peek()
+        if name.text not in self.variables:
+            self._unused.append(f"{name.text!r} (line {name.line})")
         place = self._variable()
         if not sides and tokens.peek().text.lower() == "free":
             tokens.take()
@@ -255,7 +272,7 @@ class Sections:
             self.bounds[place, key] = side
 
     def _side_before(self) -> dict[str, float]:
-        """As in "2 <= x". It is empty if there is none."""
+        """The 2 of "2 <= x", as the lower side. It is empty for "x >= 2" and for "2 x >= 1"."""
         peek = self._tokens.peek
         first = self._length_of_a_side(at=0)
         if not first or peek(first).kind != "comparison":

@@ -58,6 +58,8 @@ def read(tmp_path, content, name="answer.sol", names=NAMES, notes=None):
         "# b c\ta\tx[1,2]\n0\n1.5\n-0.25\n",
         ",x\n1,0.0\n0,1.5\n2,-0.25\n",
         "0\n1.5\n0.0\n-0.25\n",
+        "[ 1.5  0.\n -0.25]",
+        "[[ 1.5 ]\n [ 0.  ]\n [-0.25]]",
         "\t0\n0\t1.5\n1\t0.0\n2\t-0.25\n",
         "a 1.5\nb c 0\nx[1,2] -0.25\nMPS_Rgcap 7\n",
         SCIP,
@@ -116,6 +118,10 @@ def test_text_that_has_no_one_meaning_is_refused(tmp_path, content, message):
         (CLP.replace("Optimal", "Stopped on difficulties"), "failed"),
         ("solution status: infeasible\nno solution available\n", "infeasible"),
         ("no solution available\n", "failed"),
+        ("# status: infeasible\n1 2 3", "infeasible"),
+        ("PrimalInfeasible", "infeasible"),
+        ("InsufficientProgress\n1 2 3", "failed"),
+        ("optimal_inaccurate\n1 2 3", "failed"),
         (f"solution status: time limit reached\n{SCIP}", "time_limit"),
         (CPLEX.replace('"optimal"', '"iteration limit exceeded"'), "iteration_limit"),
     ],
@@ -185,8 +191,9 @@ def test_what_pandas_and_numpy_save(tmp_path, seed):
     ):
         assert read(tmp_path, saved).x.tolist() == x.tolist(), saved
     for index, sep in itertools.product((True, False), ",;"):
-        saved = named.to_frame().T.to_csv(index=index, sep=sep)
-        assert read(tmp_path, saved).x.tolist() == x.tolist(), saved
+        for table in (named.to_frame().T, pd.DataFrame([x]), named.rename("value").reset_index()):
+            saved = table.to_csv(index=index, sep=sep)
+            assert read(tmp_path, saved).x.tolist() == x.tolist(), saved
     np.save(tmp_path / "a.npy", x[:, None])
     assert read_answer(tmp_path / "a.npy", NAMES, []).x.tolist() == x.tolist()
 
@@ -210,3 +217,18 @@ def test_gurobis_json(tmp_path):
     solved = read(tmp_path, f'{{"SolutionInfo": {{"Status": 2}}, "Vars": {values}}}', "a.json")
     assert (solved.status, solved.x.tolist()) == ("solved", X)
     assert read(tmp_path, '{"SolutionInfo": {"Status": 3}}', "a.json").status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("more", "status", "note"),
+    [
+        ('"converged": 0', "failed", ""),
+        ('"status": "solved", "success": false', "failed", ""),
+        ('"status": "infeasible", "success": false', "infeasible", ""),
+        ('"converged": true', None, ""),
+        ('"exitflag": -2', None, "it has no status"),
+    ],
+)
+def test_a_flag_can_say_that_it_has_given_up(tmp_path, more, status, note):
+    answer = read(tmp_path, f'{{"x": [1, 2, 3], {more}}}', "a.json", notes=(notes := []))
+    assert (answer.status, "".join(notes)[:16]) == (status, note)

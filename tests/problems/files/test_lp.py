@@ -48,6 +48,7 @@ def test_a_concave_objective_with_a_constant(tmp_path, saved):
         ("Bounds", "Lazy Constraints\n x <= 1\nBounds", "lazy constraints"),
         ("Bounds", " ball: x + [ x ^ 2 ] <= 1\nBounds", "row 'ball' is a quadratic constraint"),
         ("Bounds", " if: b = 1 -> x <= 1\nBounds", "row 'if' is an indicator"),
+        ("Bounds", "Bounds:", "line 6: 'Bounds' may be a heading or a label"),
         ("End", "", "line 7: it is truncated where End"),
         ("End", "End\nMinimize", "line 9: 'Minimize' stands where the end"),
         ("Maximize", "", "starts with Minimize"),
@@ -123,6 +124,8 @@ def test_names(tmp_path, name):
 @pytest.mark.parametrize(
     ("old", "new", "note"),
     [
+        ("x + y <=", "x + 3d_print <=", r"may be names: 3d_print \(line 5\)"),
+        ("y free", "x,y free", "only the bounds name these variables: 'x,y'"),
         ("y free", "y <= -1", "lower bound stays 0"),
         ("y free", "y <= 1\n y <= 2", "line 8: the upper bound 2 of 'y' replaces"),
         ("x + y <=", "x-y + y <=", r"may be names: x-y \(line 5\)"),

@@ -73,6 +73,7 @@ def test_nothing_is_added_to_a_claimed_time(tmp_path):
         ("Maximum number of iterations exceeded.", "iteration_limit"),
         ("run time limit reached", "time_limit"),
         ("did not converge", "failed"),
+        ("solved inaccurate", "failed"),
         ("Model status: Optimal", "solved"),
     ],
 )
@@ -87,7 +88,7 @@ def test_no_other_line_is_skipped_in_silence(tmp_path):
         return solve(SIMPLE, described(tmp_path, script, answer="txt"))
 
     assert "'values' holds no number, and is skipped" in answered("values").message
-    for line in ("solved inaccurate", "no solution found", "status: bad", "line search failed"):
+    for line in ("converged slowly", "no solution found", "status: bad", "line search failed"):
         with pytest.raises(ValueError, match="unknown status"):
             answered(line)
     with pytest.raises(ValueError, match="two statuses"):
