@@ -100,7 +100,7 @@ class Miss:
             residual = largest(np.abs(model.P @ proof), -(B @ proof))
             margin = -model.q @ proof
         terms = largest(np.abs(proof)) * (1 + largest(np.abs(B), np.abs(model.P)))
-        return residual > self.limit * max(terms, margin)
+        return bool(residual > self.limit * max(terms, margin))
 
     def _conflict(self) -> float:
         """The least by which any point must break one of the rows, over 1 plus their sides."""

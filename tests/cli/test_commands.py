@@ -47,7 +47,7 @@ def test_run_writes_its_table(posipoly, shared_workers):
         ("validate pdhg:alpha=1,2", "one solver is validated at a time"),
         ("validate lazy.py", "name the function"),
         ("validate lazy.py:other", "has no attribute 'other'"),
-        ("export sine-n5 x.txt", ".npz, .mat, .qps or .mps"),
+        ("export sine-n5 x.txt", ".npz, .mat, .qps, .mps or .csc"),
         ("reproduce --figure 0", "no figure 0"),
         ("fit absent.csv --target y --degree 1", "No such file"),
         ("fit d.csv --target yy --degree 1", "did you mean y"),

@@ -55,7 +55,8 @@ def added_variables(problem: Problem) -> dict[str, Equality]:
     for j, i in candidates.items():
         if i < len(rows.lower) and rows.lower[i] == rows.upper[i] and G[i, j]:
             span = slice(G.indptr[i], G.indptr[i + 1])
-            added[labels.variables[j]] = Equality(G.indices[span], G.data[span], rows.lower[i])
+            side = float(rows.lower[i])
+            added[labels.variables[j]] = Equality(G.indices[span], G.data[span], side)
     return added
 
 
