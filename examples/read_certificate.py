@@ -1,5 +1,14 @@
 """Read a model's certificate, by the rules below and those of docs/formats.md alone.
 
+Each inequality of `constraints` says that a polynomial q = sign (d^k p / dt_i^k - level) is
+non-negative. The derivative is along t and not x, so a slope's bound is times `half_width`[i].
+
+    condition                       sign    order k   input i           level
+    lower, upper                    1, -1   0         0                 the bound
+    increasing, decreasing          1, -1   1         each one listed   0
+    the low and high end of slope   1, -1   1         its key           that end * half_width[i]
+    convex, concave                 1, -1   2         each one listed   0
+
 `certificate` has three keys.
 
 - `box` has a pair [a, b] for each of the model's inputs. It defines s by
