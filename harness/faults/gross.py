@@ -85,10 +85,9 @@ class Miss:
     def _of_a_proof(self) -> bool:
         """Its status is true, so a Farkas vector or a ray may be rough.
 
-        Some solvers hold its residual to its length, and others to its margin, b'y or -q'd.
+        Some solvers hold its residual to its length, and others to its margin, b'y or -q'd. Only
+        the second kind proves anything where the judge doubts that the margin is positive.
         """
-        if self.measured["dual_error"] == np.inf:
-            return True
         model = self.case.model
         B, b = model.inequalities()
         if self.case.status is Status.INFEASIBLE:
@@ -100,7 +99,9 @@ class Miss:
             residual = largest(np.abs(model.P @ proof), -(B @ proof))
             margin = -model.q @ proof
         terms = largest(np.abs(proof)) * (1 + largest(np.abs(B), np.abs(model.P)))
-        return bool(residual > self.limit * max(terms, margin))
+        has_a_clear_margin = self.measured["dual_error"] < np.inf
+        size = max(terms, margin) if has_a_clear_margin else margin
+        return not residual < self.limit * size
 
     def _conflict(self) -> float:
         """The least by which any point must break one of the rows, over 1 plus their sides."""

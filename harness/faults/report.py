@@ -237,6 +237,8 @@ def _said(failure: Failure) -> Iterator[str]:
     result = failure.result
     if failure.sort != "error":
         yield f"status = {result.status}"
+    if result.message and result.message not in failure.detail:
+        yield f"message = {result.message}"
     if result.status is Status.SOLVED:
         yield f"x = {_vector(result.coefficients, _number)}"
     if result.multipliers is not None and failure.sort == "wrong":

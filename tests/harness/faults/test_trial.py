@@ -32,6 +32,7 @@ AT_0_3 = case(EYE, [0, -3], [[1, 0]], [0], [INF])
 AT_3_0 = case(EYE, [0, 0], EYE, [3, 0], [INF, INF])
 CONFLICT = case(EYE, [0, 0], [[1, 0], [1, 0], [0, 1]], [3, -INF, 0], [INF, 0, INF])
 FAR_CONFLICT = case([[1]], [0], [[0], [1]], [8000, 0], [INF, INF])
+FAR_SIDE = case([[0]], [0], [[0], [1]], [2, -INF], [INF, 2e12])
 WIDE = case([[0]], [-1], [[1]], [0], [1e7])
 FAR = case([[0]], [1], [[1]], [1e7], [INF])
 NARROW = case([[0]], [1], [[1]], [0], [2**-12])
@@ -57,6 +58,10 @@ RAY = case([[1, 0], [0, 0]], [-1, -1], [[0, 1]], [0], [INF])
         (CONFLICT, {"status": "infeasible", "y": [1, 5e-4, 1]}, "near miss"),
         (CONFLICT, {"status": "infeasible", "y": [1, 0, 0]}, "wrong"),
         (FAR_CONFLICT, {"status": "infeasible", "y": [1, 0.01]}, "near miss"),
+        (FAR_SIDE, {"status": "infeasible", "y": [1e4 + 0.5, 1e-8]}, "near miss"),  # b'y is 1
+        (FAR_SIDE, {"status": "infeasible", "y": [1e4 - 0.5, 1e-8]}, "wrong"),  # and here -1
+        (CONFLICT, {"status": "infeasible", "y": [0, 0, 0]}, "wrong"),
+        (CONFLICT, {"status": "infeasible", "y": [1, np.nan, 1]}, "wrong"),
         (RAY, {"status": "unbounded", "ray": np.array([0.0, 1])}, None),
         (RAY, {"status": "unbounded", "ray": np.array([5e-4, 1])}, "near miss"),
         (RAY, {"status": "unbounded", "ray": np.array([1.0, 0])}, "wrong"),
@@ -77,6 +82,13 @@ def test_a_multiplier_on_a_row_without_sides_is_shown():
     free_row = case([[1]], [0], [[1], [1]], [1, -INF], [INF, INF])
     found = failure(free_row, "solved", x=[1], y=[1], _stray=np.array([0.0, 5]))
     assert "y = (-1, 5)" in _said(found)
+
+
+def test_the_solver_s_own_words_are_shown_once():
+    found = failure(WIDE, "infeasible", message="no pivot")
+    assert "message = no pivot" in _said(found)
+    found = failure(WIDE, "failed", message="no pivot")
+    assert "\n".join(_said(found)).count("no pivot") == 1
 
 
 def test_a_box_is_well_posed_although_rounding_can_make_p_indefinite():
