@@ -25,10 +25,6 @@ def _tight(tolerance: float | None, *names: str) -> dict[str, float]:
     return {} if tolerance is None else dict.fromkeys(names, tolerance)
 
 
-def _with_sides(model: Model) -> Model:
-    return model.only_rows(np.isfinite(model.lower) | np.isfinite(model.upper))
-
-
 def _as_cones(model: Model) -> tuple[Any, np.ndarray, int]:
     """Ax + s = b, where the first so many entries of s are 0, and the others at least 0."""
     equal = model.lower == model.upper
@@ -44,7 +40,7 @@ def call_piqp(model: Model, tolerance: float | None) -> Said:
     for name, value in _tight(tolerance, "eps_abs", "eps_rel").items():
         setattr(solver.settings, name, value)
     equal = model.only_rows(model.lower == model.upper)
-    other = _with_sides(model.only_rows(model.lower != model.upper))
+    other = model.only_rows(model.lower != model.upper)
     P, E, G = map(np.asfortranarray, (model.P, equal.G, other.G))
     solver.setup(P, model.q, E, equal.lower, G, other.lower, other.upper)
     return solver.solve().name, solver.result.x.copy()
@@ -142,7 +138,7 @@ def main() -> None:
     parser.add_argument("files", type=Path, nargs="+")
     arguments = parser.parse_args()
     for file in arguments.files:
-        case = Case(Model.of(read_problem(file)))
+        case = Case(Model.of(read_problem(file)).without_free_rows())
         optimum = case.truth.coefficients if case.status == "solved" else ""
         print(f"{file.name} is {case.status} {optimum}")
         given = file if arguments.peer == "highs" else case.model

@@ -113,7 +113,7 @@ def _shrink_and_write(
 ) -> tuple[Path, bool]:
     """The group's example becomes the shrunk one. Returns its page, and whether to stop."""
     shrinker = Shrinker(trial, group.example, arguments.shrink_limit, group.cause)
-    cure = None
+    cure = group.cause if is_interrupted else None
     try:
         if not is_interrupted:
             with progress_bar() as progress:

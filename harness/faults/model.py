@@ -96,6 +96,9 @@ class Model(NamedTuple):
     def only_rows(self, kept: Array) -> "Model":
         return self._replace(G=self.G[kept], lower=self.lower[kept], upper=self.upper[kept])
 
+    def without_free_rows(self) -> "Model":
+        return self.only_rows(np.isfinite(self.lower) | np.isfinite(self.upper))
+
     def with_fixed(self, gone: Array, values: Array) -> "Model":
         """Without these variables, which have taken these values."""
         kept = np.setdiff1d(np.arange(len(self.q)), gone)

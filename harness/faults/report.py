@@ -90,6 +90,8 @@ def _write_problem(stem: Path, trial: Trial, failure: Failure, can_run: bool) ->
 
     In QPS, a row with one entry becomes a bound, unless it has a name. QPS has no least squares
     and no row without a side. If the fault depends on those, the arrays are saved as they are.
+    A QP that is read has a row for each variable's bounds, even for a free one. Only a run can
+    show that those do not matter, so without `can_run` that is assumed.
     """
     model = failure.case.model
     problem = copy(failure.case.problem)
@@ -100,6 +102,8 @@ def _write_problem(stem: Path, trial: Trial, failure: Failure, can_run: bool) ->
         with warnings.catch_warnings(action="ignore"):
             write_problem(problem, qps)
             read = Model.of(read_problem(qps))._replace(units=model.units)
+        if not can_run:
+            read = read.without_free_rows()
         if read.is_the_same(model) or (can_run and trial.again(failure, trial.case(read))):
             return qps
         qps.unlink()

@@ -32,10 +32,6 @@ def _entries(model: Model) -> Array:
     return np.count_nonzero(model.G, axis=1)
 
 
-def _without_free_rows(model: Model) -> Model:
-    return model.only_rows(np.isfinite(model.lower) | np.isfinite(model.upper))
-
-
 def _without_zero_rows(model: Model) -> Model:
     """If one cannot be met, two rows that conflict take its place."""
     is_zero = _entries(model) == 0
@@ -174,7 +170,7 @@ def _padded(model: Model) -> Model:
 _SHAPE = Structure("the problem's shape", "unrelated variables and rows are added", _padded)
 # Those that a smaller case must not gain, since they tend to bring faults of their own.
 ODDITIES = (
-    Structure("a row without a side", "that row is left out", _without_free_rows),
+    Structure("a row without a side", "that row is left out", Model.without_free_rows),
     Structure("a row of zeros", "no row is all zeros", _without_zero_rows),
 )
 # The narrower ones come first, and those whose removal changes the problem come last.

@@ -8,7 +8,7 @@ import pytest
 
 from posipoly.cli import faults
 from posipoly.harness import assert_valid_solver
-from posipoly.harness.faults import Shrinker
+from posipoly.harness.faults import Campaign, Shrinker
 from posipoly.problems import QuadraticProgram, read_problem, write_problem
 
 # Its optimum is 2 in every entry, with each range at its upper side.
@@ -127,6 +127,16 @@ def test_an_interrupt_keeps_the_best_so_far(posipoly, root, monkeypatch):
     assert posipoly("shrink", bug(root, "range_as_one_side"), "p.npz")[0] == 130
     (kept,) = (file for file in Path("found").iterdir() if file.suffix != ".md")
     assert read_problem(kept).shape[1] == 15
+
+
+def test_an_interrupted_fuzz_still_writes_qps_and_the_cause(posipoly, root, monkeypatch):
+    def interrupted(self):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Campaign, "join_groups", interrupted)
+    code, out, _ = posipoly("fuzz", bug(root, "range_as_one_side"), "--count", 40)
+    assert (code, "a range" in out) == (130, True)
+    assert {file.suffix for file in Path("found").iterdir()} == {".md", ".qps"}
 
 
 def test_a_programs_files_are_kept_and_its_words_stay_text(posipoly):
