@@ -21,7 +21,10 @@ from ..terms import InputScaling
 from ..verification import Certificate
 from .guarantee import Guarantee
 
-FORMAT, FORMAT_VERSION = "posipoly-polynomial", 3
+FORMAT = "posipoly-polynomial"
+# Version 1 lacks `dates`, `rows_dropped`, `misses`, `cross_validation`, `certificate` and
+# `optimality_gap`. Versions 1 and 2 lack `learnt_ridge`.
+FORMAT_VERSION = 3
 _MOST_EXPONENTS = 100_000  # entries of the table; the order of the terms is fixed without it
 
 _MOST_GROWTH = 300  # the logarithm of a term's peak

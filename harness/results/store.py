@@ -15,6 +15,13 @@ from .provenance import as_columns
 if TYPE_CHECKING:
     import pandas as pd
 
+# What a record of each version has, and earlier ones lack:
+# 2: `curve` and `checksum`, and the columns `found_by`, `stopped_by` and `rescaled`.
+# 3: the columns `started_from`, `primal_residual`, `dual_residual` and `duality_gap`, and the
+#    status `unbounded`.
+# 4: `truth_residual`, `timed_by`, `time_limit`, and the columns of a sequence.
+# 5: `failed_repeats`, the finding `remembered`, the columns of the criteria, those that describe
+#    the problem and the solver, and a solver's own numbers.
 FORMAT_VERSION = 5
 Row = dict[str, Any]
 Record = dict[str, Any]

@@ -18,6 +18,8 @@ from .constraints import FileRows
 from .containers import Loaders
 from .notes import listed
 
+# Version 1 lacks equalities, bounds, `confine` and `maximise`. Versions 1 and 2 lack sparse
+# matrices and singular QPs.
 FORMAT_VERSION = 3
 Reader = Callable[[Arrays, list[str]], Problem]
 
