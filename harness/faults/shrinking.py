@@ -1,5 +1,6 @@
 """Shrink a case while its failure stays, by the delta debugging of Zeller and Hildebrandt."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -9,6 +10,11 @@ from .model import Model
 from .moves import STAGES, Move, size
 from .structures import Structure, oddities
 from .trial import Failure, Trial
+
+# A smaller case may make the solver hang. So its first try gets only this many times the seconds
+# that the last failure took, or else the least that a busy machine needs.
+_PATIENCE = 10
+_LEAST_SECONDS = 1.0
 
 
 class Shrinker:
@@ -26,6 +32,7 @@ class Shrinker:
         self.cause = cause
         self._seconds = seconds
         self._deadline = 0.0
+        self._first_try_seconds = math.inf
         self._size = size(failure.case.model)
         self._oddities = oddities(failure.case.model)
         self._tried: set[int] = set()
@@ -84,12 +91,14 @@ class Shrinker:
             case.problem  # noqa: B018  (rounding may have made P indefinite)
         except ValueError:
             return False
-        if self.trial.again(self.best, case) is None:
+        if self.trial.again(self.best, case, seconds=self._first_try_seconds) is None:
             return False
         if self.best.case.is_well_posed and not case.is_well_posed:
             return False
+        started = time.monotonic()
         if (failure := self.trial.again(self.best, case)) is None:
             return False
+        self._first_try_seconds = max(_PATIENCE * (time.monotonic() - started), _LEAST_SECONDS)
         if not self.trial.is_confirmed(failure):
             return False
         self.best = failure

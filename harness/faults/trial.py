@@ -1,8 +1,9 @@
 """Run a solver on one model, and tell a real fault from a near miss."""
 
+import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from ...core import relative_tolerance
@@ -67,13 +68,16 @@ class Trial:
     def case(self, model: Model) -> Case:
         return Case(model, search_seconds(self.limits.seconds))
 
-    def outcome(self, case: Case, meanwhile: Callable[[], Any] | None = None) -> Outcome:
+    def outcome(
+        self, case: Case, meanwhile: Callable[[], Any] | None = None, seconds: float = math.inf
+    ) -> Outcome:
+        """`seconds` may shorten the time limit."""
         self.calls += 1
         job = Job(
             spec=self.spec,
             problem=portable(case.problem),
             tolerance=self.tolerance,
-            limits=self.limits,
+            limits=replace(self.limits, seconds=min(seconds, self.limits.seconds)),
             truth=case.truth if self._is_watched else None,
             rescale=self.spec.built_in,
             watched=self._is_watched,
@@ -107,10 +111,12 @@ class Trial:
             return Failure(case, "wrong", gross.kind, gross.detail, result)
         return Failure(case, "near miss", kind, detail, result)
 
-    def again(self, failure: Failure, case: Case | None = None) -> Failure | None:
+    def again(
+        self, failure: Failure, case: Case | None = None, seconds: float = math.inf
+    ) -> Failure | None:
         """The same failure once more, on that case or on another. None if it does not happen."""
         case = case or failure.case
-        outcome = self.outcome(case)
+        outcome = self.outcome(case, seconds=seconds)
         if outcome.result.status is not failure.result.status:  # which spares the reference
             return None
         found = self.failure(case, outcome)
