@@ -47,6 +47,16 @@ def mixed_units(rng: Generator) -> Model:
     return model.in_units(_powers(rng, 20, len(model.q)), _powers(rng, 20, len(model.G)))
 
 
+def small_costs(rng: Generator) -> Model:
+    """The whole objective is 1e-3 to 1e-12 times as large, as when it is in other units.
+
+    Large costs come with `priorities` and `stiff_penalties`.
+    """
+    model = plain(rng)
+    unit = 2.0 ** -rng.integers(10, 41)
+    return model._replace(P=model.P * unit, q=model.q * unit)
+
+
 def priorities(rng: Generator) -> Model:
     """Two tasks, whose weights differ by 1e6 to 1e12."""
     model, weight = plain(rng), 2.0 ** rng.integers(20, 41)
@@ -145,6 +155,7 @@ def monomial_fit(rng: Generator) -> Model:
 
 MODELS: tuple[Callable[[Generator], Model], ...] = (
     mixed_units,
+    small_costs,
     priorities,
     large_and_small_parts,
     big_m,
