@@ -68,11 +68,14 @@ def fuzz_command(arguments: Namespace) -> int:
         is_interrupted = not _draw(campaign, count)
         seconds = time.perf_counter() - started
         groups = sorted(campaign.groups.values(), key=lambda group: -group.kinds.total())
-        pages = []
+        pages: dict[Path, Group] = {}
         for group in groups:
             page, is_interrupted = _shrink_and_write(arguments, trial, group, is_interrupted)
-            pages.append(page)
-    _show_groups(groups, pages)
+            if page in pages:  # two groups have shrunk to one case
+                group.kinds += pages[page].kinds
+            pages[page] = group
+    groups = list(pages.values())
+    _show_groups(pages)
     _show_others(campaign)
     faults = {0: "No fault was", 1: "1 fault was"}.get(len(groups), f"{len(groups)} faults were")
     print(
@@ -155,7 +158,7 @@ def _replay(arguments: Namespace, trial: Trial, problems: Path) -> str:
     return replay_command(arguments, problems, trial.tolerance, trial.limits.seconds)
 
 
-def _show_groups(groups: list[Group], pages: list[Path]) -> None:
+def _show_groups(pages: dict[Path, Group]) -> None:
     for sort, title in _TITLES.items():
         rows = [
             [
@@ -165,7 +168,7 @@ def _show_groups(groups: list[Group], pages: list[Path]) -> None:
                 str(len(group.example.case.model.q)),
                 str(len(group.example.case.model.G)),
             ]
-            for group, page in zip(groups, pages, strict=True)
+            for page, group in pages.items()
             if group.example.sort == sort
         ]
         if rows:

@@ -49,21 +49,35 @@ def _directions(model: Model) -> tuple[Array, Array]:
     return first, model.G / first[:, None] + 0.0
 
 
+def _with_a_variable_at_zero(model: Model, entries: Array) -> Model:
+    """The same problem, with these entries in its rows for a new variable that has to be 0."""
+    if not entries.any() or model.is_least_squares:
+        return model
+    wider = model.beside(Model.without_rows(np.eye(2), np.zeros(2)))
+    wider.G[:, -1] = entries
+    links = np.pad([[1.0, 1.0], [1.0, -1.0]], ((0, 0), (len(model.q), 0)))
+    return wider.with_rows(links, 0, 0)
+
+
 def _without_parallel_rows(model: Model) -> Model:
-    """The first of them takes the tightest sides. Rows that would then cross are kept."""
+    """The first of them takes the tightest sides. Those that conflict are turned apart instead."""
     first, directions = _directions(model)
     ends = np.sort([model.lower / first, model.upper / first], axis=0)
     lower = model.lower.copy()
     upper = model.upper.copy()
     kept = np.ones(len(first), bool)
+    turns = np.zeros(len(first))
     groups = np.unique(directions, axis=0, return_inverse=True)[1].ravel()
     for group in np.flatnonzero(np.bincount(groups) > 1):
         rows = np.flatnonzero((groups == group) & (_entries(model) > 0))
         tightest = np.array([ends[0, rows].max(initial=-INF), ends[1, rows].min(initial=INF)])
-        if len(rows) and tightest[0] <= tightest[1]:
+        if tightest[0] > tightest[1]:
+            turns[rows] = first[rows] * np.arange(len(rows))
+        elif len(rows):
             lower[rows[0]], upper[rows[0]] = np.sort(tightest * first[rows[0]])
             kept[rows[1:]] = False
-    return model._replace(lower=lower, upper=upper).only_rows(kept)
+    joined = model._replace(lower=lower, upper=upper).only_rows(kept)
+    return _with_a_variable_at_zero(joined, turns[kept])
 
 
 def _without_dependent_equalities(model: Model) -> Model:
@@ -112,14 +126,7 @@ def _with_plain_bounds(model: Model) -> Model:
 
 
 def _without_bounds(model: Model) -> Model:
-    """A new variable that has to be 0 joins each row that has one entry."""
-    is_bound = _entries(model) == 1
-    if not is_bound.any() or model.is_least_squares:
-        return model
-    wider = model.beside(Model.without_rows(np.eye(2), np.zeros(2)))
-    wider.G[is_bound, -1] = 1.0
-    links = np.pad([[1.0, 1.0], [1.0, -1.0]], ((0, 0), (len(model.q), 0)))
-    return wider.with_rows(links, 0, 0)
+    return _with_a_variable_at_zero(model, 1.0 * (_entries(model) == 1))
 
 
 def _without_upper_sides(model: Model) -> Model:
@@ -179,7 +186,7 @@ STRUCTURES = (
     Structure(
         "a fixed variable", "that variable is replaced by its value", _without_fixed_variables
     ),
-    Structure("parallel rows", "those are joined in one", _without_parallel_rows),
+    Structure("parallel rows", "no two rows are parallel", _without_parallel_rows),
     Structure("dependent equalities", "they are independent", _without_dependent_equalities),
     Structure("a row with one entry that is not 1", "that entry is 1", _with_plain_bounds),
     Structure(

@@ -19,6 +19,7 @@ from .notes import FileNote, listed
 _TEXT_READERS = {".qps": read_mps, ".mps": read_mps, ".lp": read_lp}
 _SUFFIXES = (".npz", ".mat", *_TEXT_READERS, ".csc")
 _PACKED = (".gz", ".bz2", ".xz")
+_OF_A_REPORT = (".md", ".zip")  # what `fuzz` writes beside a problem, under the same name
 _UNPACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}  # by the first bytes
 _TEXT_PACKS_BY, _ALWAYS_UNPACKED = 200, 2**24  # MPS files pack by about 5 to 50
 
@@ -46,12 +47,14 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def problem_files(folder: str) -> list[Path]:
-    """A note names the folder's other files."""
+    """A note names the folder's other files, except for those that report on a problem in it."""
     every = files_in(Path(folder))
     found = [path for path in every if has_problem_suffix(path)]
     if not found:
         raise ValueError(f"{folder}: no file in this folder ends in one of {listed(_SUFFIXES)}")
-    if others := [path.name for path in every if path not in set(found)]:
+    reports = {path.with_suffix(suffix) for path in found for suffix in _OF_A_REPORT}
+    expected = reports.union(found)
+    if others := [path.name for path in every if path not in expected]:
         warn_caller(f"{folder}: not problem files: {listed(others)}", FileNote)
     return found
 

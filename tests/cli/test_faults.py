@@ -1,6 +1,7 @@
 import shlex
 import sys
 import zipfile
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,12 @@ def once(A, f, B, b):
 def near(A, f, B, b):
     found = solvers.solve(problems.Problem(A, f, B, b))
     return found.coefficients * (1 + 1e-5) if found.status == "solved" else str(found.status)
+"""
+RECORDS_ITS_LIMITS = """
+def solve(P, q, A, l, u, time_limit):
+    with open({log!r}, "a") as log:
+        print(time_limit, file=log)
+    return "infeasible"
 """
 
 
@@ -68,7 +75,26 @@ def test_a_bug_is_found_shrunk_explained_and_replayed(posipoly, root, shared_wor
     assert "the solver is right once each range is written as two rows" in page.read_text()
     assert "Exact arithmetic has confirmed that" in page.read_text()
     assert replayed(posipoly, page) == 1
-    assert posipoly("validate", "auto", "found", "--against", "none")[0] == 0
+    code, _, err = posipoly("validate", "auto", "found", "--against", "none")
+    assert (code, "not problem files" in err) == (0, False)
+
+
+def test_groups_that_shrink_to_one_case_are_one_fault(posipoly, root, monkeypatch):
+    def twice(self):
+        (group,) = self.groups.values()
+        self.groups["copy"] = deepcopy(group)
+
+    monkeypatch.setattr(Campaign, "join_groups", twice)
+    out = posipoly("fuzz", bug(root, "range_as_one_side"), "--count", 40)[1]
+    assert (out.count(".md"), "1 fault was found" in out) == (1, True)
+
+
+def test_a_smaller_case_is_first_tried_under_a_shorter_limit(posipoly):
+    Path("limits.py").write_text(RECORDS_ITS_LIMITS.format(log=str(Path("limits").resolve())))
+    write_problem(QuadraticProgram(np.eye(4), np.ones(4), np.eye(4), 1, 2), "p.npz")
+    assert posipoly("shrink", "limits.py:solve", "p.npz", "--time-limit", 1e4)[0] == 1
+    limits = np.loadtxt("limits")
+    assert limits.min() < 1e3 and limits.max() == pytest.approx(1e4, rel=0.01)
 
 
 @pytest.mark.parametrize("solver", ["auto", "r-fista"])

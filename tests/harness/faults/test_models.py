@@ -62,6 +62,14 @@ def test_a_structure_is_removed_and_the_optimum_stays(structure):
     assert compared
 
 
+def test_parallel_rows_that_conflict_are_turned_apart_and_still_conflict():
+    (parallel,) = (each for each in STRUCTURES if each.name == "parallel rows")
+    before = model([[1]], [0], [[1], [-2], [3]], [1, 0, -9], [INF, INF, INF])
+    after = parallel.removed(before)
+    assert parallel.is_in(before) and not parallel.is_in(after)
+    assert exact_answer(after).status == "infeasible"
+
+
 def test_fixing_pricing_and_eliminating_keep_the_optimum():
     """The optimum is (1, 2, 3), with the multipliers 2 and -1."""
     rows = [[1, 1, 1], [1, 0, -2]]
