@@ -3,6 +3,7 @@
 Sizes are those that the model itself names, and not the harness's.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -19,15 +20,23 @@ from .planted import TOLERANCE
 _DIGITS = 1e-20  # of the objective's terms, to which a reference must be right
 
 
-def drawn(seed: int) -> tuple[str, Model]:
-    """The kind of model, and the model. If its P is the identity, it is least squares."""
-    rng = np.random.default_rng([seed, 3])
-    kinds = (*scaled.MODELS, scaled.monomial_fit)
-    draw = kinds[seed % len(kinds)]
-    model = draw(rng)
+def of_kind(kind: Callable[[np.random.Generator], Model], seed: int) -> Model:
+    """One model of that kind. If its P is the identity, it is least squares."""
+    model = kind(np.random.default_rng([seed, 3]))
     if np.array_equal(model.P, np.eye(len(model.q))):
-        model = model._replace(A=model.P, f=-model.q, P=0 * model.P, q=0 * model.q)
-    return draw.__name__.replace("_", " "), model
+        return model._replace(A=model.P, f=-model.q, P=0 * model.P, q=0 * model.q)
+    return model
+
+
+def drawn(seed: int) -> tuple[str, Model]:
+    """The name of the seed's kind, and its model.
+
+    The kinds take turns, so a new kind gives most seeds another model. A test that needs one
+    particular model gets it from `of_kind`.
+    """
+    kinds = (*scaled.MODELS, scaled.monomial_fit)
+    kind = kinds[seed % len(kinds)]
+    return kind.__name__.replace("_", " "), of_kind(kind, seed)
 
 
 def objective_terms(model: Model, x: np.ndarray) -> float:

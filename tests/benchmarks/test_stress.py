@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.stress import planted, references
+from posipoly.harness.faults import scaled
 from posipoly.harness.faults.exact import exact_answer
 from posipoly.problems import QuadraticProgram
 from posipoly.solvers import solve
@@ -45,9 +46,8 @@ def test_projected_rows_give_way_by_their_round_off(seed):
     assert planted.outcome(seed)[1] == "right"
 
 
-def auto_is_right(seed):
+def auto_is_right(model):
     """By the sizes that the model names, which show small parts that the verdict cannot see."""
-    model = references.drawn(seed)[1]
     problem, answer = model.problem(), exact_answer(model, work=np.inf)
     result = solve(problem)
     if not result.status == answer.status == "solved":
@@ -60,25 +60,43 @@ def auto_is_right(seed):
     return (problem.slack(result.coefficients) >= -1e-9 * rows).all() and error <= allowed
 
 
-@pytest.mark.parametrize("seed", [3191, 1000213, 1001071, 1000286, 1001188])
-def test_an_answer_that_passes_only_beside_larger_parts_gets_a_second_look(seed):
-    assert auto_is_right(seed)
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        (scaled.priorities, 3191),
+        (scaled.growth_and_decay, 1000213),
+        (scaled.growth_and_decay, 1001071),
+        (scaled.priorities, 1000286),
+        (scaled.priorities, 1001188),
+    ],
+)
+def test_an_answer_that_passes_only_beside_larger_parts_gets_a_second_look(kind, seed):
+    assert auto_is_right(references.of_kind(kind, seed))
 
 
 def test_models_without_a_planted_answer_agree_with_exact_arithmetic():
     assert {references.outcome(seed)[1] for seed in range(120)} == {"right"}
-    assert [seed for seed in range(120) if not auto_is_right(seed)] == []
+    assert [seed for seed in range(120) if not auto_is_right(references.drawn(seed)[1])] == []
 
 
 def test_a_start_that_cycles_gives_way_to_the_next():
     """HiGHS 1.16.1 never returns on these nearly parallel rows, and counts only two steps."""
-    assert solve(references.drawn(29808)[1].problem(), time_limit=30).status == "infeasible"
+    model = references.of_kind(scaled.nearly_parallel_rows, seed=29808)
+    assert solve(model.problem(), time_limit=30).status == "infeasible"
 
 
-@pytest.mark.parametrize("seed", [78, 4489, 6261, 15919])
-def test_a_faint_ray_is_found_where_exact_arithmetic_is_not_asked(seed):
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        (scaled.priorities, 78),
+        (scaled.priorities, 4489),
+        (scaled.large_and_small_parts, 6261),
+        (scaled.large_and_small_parts, 15919),
+    ],
+)
+def test_a_faint_ray_is_found_where_exact_arithmetic_is_not_asked(kind, seed):
     """Fifty idle variables make each model too large for that."""
-    model = references.drawn(seed)[1]
+    model = references.of_kind(kind, seed)
     assert exact_answer(model).status == "unbounded"
     small = model.problem()
     P = np.pad(small.P, (0, 50)) + np.diag(np.arange(len(small.q) + 50) >= len(small.q))
