@@ -143,9 +143,10 @@ def test_small_data_are_judged_as_strictly(size):
 
 @pytest.mark.parametrize("seed", range(44))
 def test_an_optimum_passes_with_round_off_in_every_entry(seed):
-    problem = (
-        references.drawn(seed)[1].problem() if seed % 2 else faint.drawn(5 * seed + seed % 3)[1]
-    )
+    if seed % 2:
+        problem = references.drawn(seed // 2)[1].problem()
+    else:
+        problem = faint.drawn(5 * seed + seed % 3)[1]
     truth = ground_truth(problem)
     if truth.has_optimum and isinstance(problem, QuadraticProgram):
         signs = np.random.default_rng(seed).choice([-1, 1], len(truth.coefficients))
